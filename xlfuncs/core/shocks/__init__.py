@@ -1,0 +1,17 @@
+"""Interest-rate shocks from the dynamic Nelson-Siegel model (Tae et al. 2019)."""
+
+from xlfuncs.core.shocks.dns import DnsModel, FactorShocks, factor_shocks
+from xlfuncs.core.shocks.scenarios import ICS_2017, K_ICS, Regime, shocked_curves
+from xlfuncs.core.shocks.two_step import DnsFit, fit_two_step
+
+__all__ = [
+    "ICS_2017",
+    "K_ICS",
+    "DnsFit",
+    "DnsModel",
+    "FactorShocks",
+    "Regime",
+    "factor_shocks",
+    "fit_two_step",
+    "shocked_curves",
+]
