@@ -1,0 +1,44 @@
+"""One call of a worksheet function: its arguments, its options, and what it has to say about them."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any, TypeVar
+
+from xlfuncs.cells.grid import Cell, Grid, single
+from xlfuncs.errors import located
+
+T = TypeVar("T")
+
+
+@dataclass
+class Call:
+    """`options` has the value in force of every option; `given` names those that the user set.
+
+    `notes` say how the input was read. `warnings` say why the result may not be what the user wants.
+    """
+
+    arguments: Mapping[str, Grid]
+    output: str
+    options: dict[str, Any]
+    given: frozenset[str]
+    notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+    def value(self, argument: str, read: Callable[[Cell], T]) -> T:
+        """An argument that takes one value."""
+        with located(argument):
+            return read(single(self.arguments[argument]))
+
+    def settle(self, option: str, value: Any) -> Any:
+        """Give an option that has no value the one worked out for it, so that "settings" shows it."""
+        if self.options[option] is None:
+            self.options[option] = value
+        return self.options[option]
+
+    def note(self, message: str) -> None:
+        if message not in self.notes:
+            self.notes.append(message)
+
+    def warn(self, message: str) -> None:
+        if message not in self.warnings:
+            self.warnings.append(message)

@@ -1,0 +1,145 @@
+"""Worksheet functions, each declared once. Every host and the function reference are built from this."""
+
+import inspect
+import warnings
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from xlfuncs.cells.call import Call
+from xlfuncs.cells.grid import Grid, is_blank, single, to_grid
+from xlfuncs.cells.options import HEADER, Option, read_options
+from xlfuncs.cells.results import Rows, Value, checked, pairs
+from xlfuncs.cells.words import Vocabulary
+from xlfuncs.errors import InputError, NoSolutionError, XlfuncsError, XlfuncsWarning, located
+
+COMMON_OUTPUTS = {
+    "check": "One cell that never fails: OK, with any notes and warnings, or the reason why the call fails.",
+    "settings": "Every option with the value in force.",
+}
+
+
+@dataclass(frozen=True)
+class Argument:
+    name: str
+    help: str
+    optional: bool = False
+
+
+class Outcome(NamedTuple):
+    rows: Rows
+    warnings: Sequence[str] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class Function:
+    """`data` are the arguments before `output` and `options`. The first of `outputs` is the default.
+
+    `example` is a formula that calculates as it stands.
+    """
+
+    name: str
+    summary: str
+    data: tuple[Argument, ...]
+    outputs: Mapping[str, str]
+    options: tuple[Option, ...]
+    example: str
+    run: Callable[[Call], Rows]
+
+    @cached_property
+    def arguments(self) -> tuple[Argument, ...]:
+        first, *others = self._output_names.names
+        return (
+            *self.data,
+            Argument("output", f"What to return: {first} (default), {', '.join(others)}.", optional=True),
+            Argument("options", 'Names beside values in two columns, or text: "name=value; name=value".', True),
+        )
+
+    @cached_property
+    def __signature__(self) -> inspect.Signature:
+        kind, required = inspect.Parameter.POSITIONAL_OR_KEYWORD, inspect.Parameter.empty
+        return inspect.Signature(
+            [inspect.Parameter(arg.name, kind, default=None if arg.optional else required) for arg in self.arguments]
+        )
+
+    def __call__(self, *values: object, **named: object) -> Value | Rows:
+        """Call from Python: one value, or a list of rows."""
+        bound = self.__signature__.bind(*values, **named)
+        bound.apply_defaults()
+        rows, messages = self.evaluate(bound.args)
+        for message in messages:
+            warnings.warn(f"{self.name}: {message}", XlfuncsWarning, stacklevel=2)
+        return rows[0][0] if len(rows) == len(rows[0]) == 1 else rows
+
+    def evaluate(self, values: Sequence[object]) -> Outcome:
+        """Call from a host, with the arguments in order. Raises nothing but XlfuncsError."""
+        if len(values) > len(self.arguments):
+            raise InputError(f"{self.name} takes {len(self.arguments)} arguments at most, and got {len(values)}.")
+        given = dict(zip((argument.name for argument in self.arguments), values, strict=False))
+        with located("output"):
+            cell = single(to_grid(given.get("output")))
+            output = self._output_names.names[0] if cell is None else self._output_names.match(cell, "output")
+        try:
+            call, rows = self._run(given, self._output_names.names[0] if output in COMMON_OUTPUTS else output)
+        except XlfuncsError as error:
+            if output == "check":
+                return Outcome([[str(error)]])
+            raise
+        if output == "check":
+            remarks = [*(f"Warning: {warning}" for warning in call.warnings), *call.notes]
+            return Outcome([[" ".join(["OK.", *remarks]) if remarks else "OK"]])
+        return Outcome(pairs(HEADER, call.options) if output == "settings" else rows, call.warnings)
+
+    def start(self, arguments: Mapping[str, Grid], output: str) -> Call:
+        """A call with its options read, and nothing calculated yet."""
+        with located("options"):
+            given = read_options(arguments["options"], self._option_names, self.options)
+        options = {option.name: option.default for option in self.options} | given
+        return Call(arguments, output, options, frozenset(given))
+
+    @cached_property
+    def _output_names(self) -> Vocabulary:
+        return Vocabulary([*self.outputs, *COMMON_OUTPUTS])
+
+    @cached_property
+    def _option_names(self) -> Vocabulary:
+        return Vocabulary(option.name for option in self.options)
+
+    def _run(self, given: Mapping[str, object], output: str) -> tuple[Call, Rows]:
+        try:
+            grids = {argument.name: to_grid(given.get(argument.name)) for argument in self.arguments}
+            for argument in self.data:
+                if not argument.optional and all(map(is_blank, grids[argument.name])):
+                    raise InputError(f"{argument.name}: is blank, and has no default. {argument.help}")
+            call = self.start(grids, output)
+            with np.errstate(over="raise", invalid="raise", divide="raise", under="ignore"):
+                return call, checked(self.run(call))
+        except XlfuncsError:
+            raise
+        except (FloatingPointError, OverflowError):
+            raise NoSolutionError("the numbers overflow. Check the size and units of the inputs.") from None
+        except Exception as error:
+            # A host must still get an error value, and "check" its one cell.
+            raise XlfuncsError(f"internal error, please report it: {error!r}") from error
+
+
+REGISTRY: dict[str, Function] = {}
+
+
+def worksheet_function(
+    name: str,
+    summary: str,
+    *,
+    arguments: Sequence[Argument],
+    outputs: Mapping[str, str],
+    options: Sequence[Option],
+    example: str,
+) -> Callable[[Callable[[Call], Rows]], Function]:
+    def register(run: Callable[[Call], Rows]) -> Function:
+        REGISTRY[name] = Function(name, summary, tuple(arguments), outputs, tuple(options), example, run)
+        return REGISTRY[name]
+
+    return register

@@ -1,0 +1,46 @@
+"""Results laid out as cells."""
+
+import datetime as dt
+import math
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import numpy as np
+
+from xlfuncs.cells.grid import text
+from xlfuncs.errors import InputError, NoSolutionError
+
+Value = float | str | bool
+Rows = list[list[Value]]
+SHEET_ROWS, SHEET_COLUMNS = 1_048_576, 16_384
+
+
+def table(columns: Mapping[str, Iterable[Any]]) -> Rows:
+    """Columns of equal length under a header row."""
+    cells = [column.tolist() if isinstance(column, np.ndarray) else column for column in columns.values()]
+    return [list(columns), *(list(row) for row in zip(*cells, strict=True))]
+
+
+def pairs(header: tuple[str, str], values: Mapping[str, Any]) -> Rows:
+    """Names beside values, written so that the readers take them back."""
+    return [list(header), *([name, as_value(value)] for name, value in values.items())]
+
+
+def checked(rows: Rows) -> Rows:
+    """Refuse what a sheet cannot hold."""
+    if len(rows) > SHEET_ROWS or len(rows[0]) > SHEET_COLUMNS:
+        raise InputError(f"the result has {len(rows):,} rows by {len(rows[0]):,} columns, more than a sheet holds.")
+    if not all(math.isfinite(cell) for row in rows for cell in row if isinstance(cell, float)):
+        raise NoSolutionError("the result is not a finite number. Check the size and units of the inputs.")
+    return rows
+
+
+def as_value(value: Any) -> Value:
+    """An option's value as a cell that reads back the same."""
+    if value is None:
+        return ""
+    if isinstance(value, dt.date):
+        return value.isoformat()
+    if isinstance(value, tuple):
+        return ", ".join(text(round(float(item), 6)) for item in value)
+    return value if isinstance(value, str | bool) else float(value)

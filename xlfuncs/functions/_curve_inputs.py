@@ -1,0 +1,72 @@
+"""Arguments and options that mean the same in every function that takes a curve."""
+
+from xlfuncs.cells.call import Call
+from xlfuncs.cells.numbers import Number, Whole
+from xlfuncs.cells.options import Option, choice
+from xlfuncs.cells.registry import Argument
+from xlfuncs.cells.tenors import read_tenor
+from xlfuncs.core.arrays import Floats
+from xlfuncs.core.curves import Extrapolation, Quotes
+from xlfuncs.core.curves.compounding import COMPOUNDINGS
+from xlfuncs.core.curves.smith_wilson import ALPHA_MAX
+
+read_ufr = Number(-0.02, 0.2, rate=True)
+read_alpha = Number(0.001, ALPHA_MAX)
+read_margin = Number(-0.05, 0.05, rate=True)
+
+MATURITIES = Argument("maturities", "Quoted maturities in one row or column: years, or labels such as 6M.")
+RATES = Argument("rates", "The spot rate or par yield at each maturity. A blank leaves that maturity out.")
+TARGETS = Argument("targets", "The maturities at which you want results, in years or as labels such as 6M.")
+UFR = Argument("ufr", "Ultimate forward rate, annually compounded, such as 4.2%.")
+
+COMPOUNDING = choice("compounding", "Compounding of spot rates, and of the rates returned.", COMPOUNDINGS)
+QUOTE_OPTIONS = (
+    choice(
+        "instrument",
+        "zero: the rates are spot rates. par: they are coupons of bonds or swaps priced at par.",
+        ("zero", "par"),
+        {"zero": ["spot"], "par": ["swap", "bond"]},
+    ),
+    Option("frequency", "Coupons a year, for par instruments.", Whole(1, 52), 1),
+    COMPOUNDING,
+)
+LLP = Option("llp", "Last liquid point: longer quotes are left out. Default: the longest maturity.", read_tenor)
+SPREAD = Option("spread", "Added to annual spot rates up to the LLP, and not to the UFR.", read_margin, 0.0)
+ALPHA_SEARCH_OPTIONS = (
+    Option(
+        "tolerance",
+        "How near the UFR a solved alpha brings the forward rate.",
+        Number(1e-8, 0.005, rate=True),
+        Extrapolation.tolerance,
+    ),
+    Option("alpha_min", "The lowest alpha that is tried.", Number(0.001, 1), Extrapolation.alpha_min),
+)
+_FAR_FROM_UFR = 0.05
+
+
+def quotes_of(call: Call, maturities: Floats, rates: Floats) -> Quotes:
+    warn_of_idle_frequency(call)
+    options = call.options
+    return Quotes(maturities, rates, options["instrument"], options["frequency"], options["compounding"])
+
+
+def warn_of_idle_frequency(call: Call) -> None:
+    if call.options["instrument"] == "zero" and call.options["frequency"] != 1:
+        call.warn("frequency: has no effect on spot rates. Set instrument=par if these are par yields.")
+
+
+def liquid_part(call: Call, quotes: Quotes) -> Quotes:
+    longest = quotes.maturities[-1]
+    llp = call.settle("llp", float(longest))
+    liquid = quotes.up_to(llp)
+    if liquid.maturities[-1] < llp - 1e-3:
+        call.warn(f"llp: there is no quote at {llp:g} years, so extrapolation starts at {liquid.maturities[-1]:g}.")
+    return liquid
+
+
+def warn_if_far_from_ufr(call: Call, argument: str, quotes: Quotes, ufr: float) -> None:
+    if abs(quotes.rates[-1] - ufr) > _FAR_FROM_UFR:
+        call.warn(
+            f"{argument}: the longest, {quotes.rates[-1]:.2%}, is far from the long-term rate of {ufr:.2%}. "
+            "Check the units of both."
+        )

@@ -1,0 +1,94 @@
+"""SMITHWILSON."""
+
+from collections.abc import Callable
+
+from xlfuncs.cells.call import Call
+from xlfuncs.cells.grid import Cell
+from xlfuncs.cells.options import Option, choice
+from xlfuncs.cells.registry import Argument, worksheet_function
+from xlfuncs.cells.results import Rows, table
+from xlfuncs.cells.tenors import read_tenor
+from xlfuncs.cells.vectors import read_targets, read_two_vectors
+from xlfuncs.cells.yields import YIELD_OPTIONS
+from xlfuncs.core.arrays import Floats
+from xlfuncs.core.curves import Extrapolation, SmithWilsonCurve, fit_smith_wilson
+from xlfuncs.core.curves.smith_wilson import default_convergence
+from xlfuncs.errors import NoSolutionError
+from xlfuncs.functions import _curve_inputs as inputs
+
+_PUBLISHED_YEARS = 150.0
+
+
+@worksheet_function(
+    "SMITHWILSON",
+    "Fits a Smith-Wilson curve to spot rates or par yields, and extrapolates it to an ultimate forward rate.",
+    arguments=(
+        inputs.MATURITIES,
+        inputs.RATES,
+        inputs.TARGETS,
+        inputs.UFR,
+        Argument("alpha", "Speed of convergence to the UFR. Leave it blank to have it solved for.", optional=True),
+    ),
+    outputs={
+        "spot": "Spot rates, shaped like `targets`.",
+        "discount": "Discount factors, shaped like `targets`.",
+        "forward": "Forward rates, shaped like `targets`: instantaneous, unless `forward_period` is set.",
+        "alpha": "The alpha in use.",
+        "table": "Columns `maturity`, `spot`, `discount`, `forward`.",
+    },
+    options=(
+        *inputs.QUOTE_OPTIONS,
+        inputs.LLP,
+        Option("convergence", "Maturity at which alpha is solved. Default: max(LLP + 40, 60).", read_tenor),
+        *inputs.ALPHA_SEARCH_OPTIONS,
+        choice(
+            "criterion",
+            "Whether `tolerance` applies to the forward intensity (EIOPA) or to the annual rate (K-ICS).",
+            ("intensity", "annual"),
+        ),
+        Option("cra", "Credit risk adjustment, deducted from the quoted rates.", inputs.read_margin, 0.0),
+        inputs.SPREAD,
+        Option("forward_period", "Years over which each forward rate runs, up to its target.", read_tenor, 0.0),
+        *YIELD_OPTIONS,
+    ),
+    example='=SMITHWILSON({1;2;3;5},{0.01;0.02;0.026;0.034},{4;20;60},4.2%,0.1,"table","instrument=par")',
+)
+def smith_wilson(call: Call) -> Rows:
+    curve, targets, compounding = _fit(call), read_targets(call), call.options["compounding"]
+    if call.output == "alpha":
+        return [[curve.alpha]]
+    columns: dict[str, Callable[[], Floats]] = {
+        "spot": lambda: curve.spot(targets, compounding),
+        "discount": lambda: curve.discount(targets),
+        "forward": lambda: curve.forward(targets, call.options["forward_period"], compounding),
+    }
+    if call.output == "table":
+        return table({"maturity": targets.ravel()} | {name: column().ravel() for name, column in columns.items()})
+    return list(columns[call.output]().tolist())
+
+
+def _fit(call: Call) -> SmithWilsonCurve:
+    options = call.options
+    maturities, rates = read_two_vectors(call, "maturities", "rates")
+    quotes = inputs.liquid_part(call, inputs.quotes_of(call, maturities, rates - options["cra"]))
+    rule = Extrapolation(
+        ufr=call.value("ufr", inputs.read_ufr),
+        alpha=call.value("alpha", _read_optional_alpha),
+        convergence=call.settle("convergence", default_convergence(options["llp"])),
+        tolerance=options["tolerance"],
+        alpha_min=options["alpha_min"],
+        criterion=options["criterion"],
+    )
+    inputs.warn_if_far_from_ufr(call, "rates", quotes, rule.ufr)
+    curve = fit_smith_wilson(quotes.instruments(), rule)
+    if options["spread"]:
+        curve = curve.shifted(rule, spread=options["spread"])
+    try:
+        curve.log_discount(_PUBLISHED_YEARS)
+    except NoSolutionError as error:
+        call.warn(str(error))
+    return curve
+
+
+def _read_optional_alpha(cell: Cell) -> float | None:
+    return None if cell is None else inputs.read_alpha(cell)

@@ -1,0 +1,119 @@
+"""An Office Open XML package in memory. Parts that are not replaced keep their bytes."""
+
+import io
+import posixpath
+import re
+import zipfile
+import zlib
+from collections.abc import Iterator
+from urllib.parse import unquote
+
+from lxml import etree
+
+from xlfuncs.errors import InputError
+from xlfuncs.storage.files import MAX_BYTES
+
+MAIN = "{http://schemas.openxmlformats.org/spreadsheetml/2006/main}"
+_RELATIONSHIP_ID = "{http://schemas.openxmlformats.org/officeDocument/2006/relationships}id"
+OLE_SIGNATURE = b"\xd0\xcf\x11\xe0"
+Element = etree._Element
+Position = tuple[int, int]  # row and column, from 1
+
+
+class Package:
+    def __init__(self, data: bytes) -> None:
+        if data.startswith(OLE_SIGNATURE):
+            raise InputError("is an .xls workbook, or has a password. Save it as .xlsx without a password.")
+        try:
+            with zipfile.ZipFile(io.BytesIO(data)) as archive:
+                if sum(member.file_size for member in archive.infolist()) > MAX_BYTES:
+                    raise InputError(f"unpacks to more than the limit of {MAX_BYTES // 2**20} MB.")
+                self.parts = {}
+                for member in archive.infolist():
+                    with archive.open(member) as file:
+                        # No more than it declares, which is what the limit was checked against.
+                        self.parts[member.filename] = file.read(member.file_size)
+        except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, UnicodeError, OSError):
+            raise InputError("is not an .xlsx workbook, or is damaged. Open it in Excel and save it again.") from None
+
+    def xml(self, part: str) -> Element:
+        if part not in self.parts:
+            raise InputError(f"is damaged: its part {part} is missing.")
+        parser = etree.XMLParser(resolve_entities=False, no_network=True)
+        try:
+            root = etree.fromstring(self.parts[part], parser)
+        except etree.XMLSyntaxError:
+            raise InputError(f"is not an .xlsx workbook, or is damaged: {part} is not XML.") from None
+        if root.getroottree().docinfo.doctype:
+            raise InputError(f"is refused: {part} declares a document type, which no spreadsheet program writes.")
+        return root
+
+    def replace(self, part: str, root: Element) -> None:
+        self.parts[part] = etree.tostring(root, xml_declaration=True, encoding="UTF-8", standalone=True)
+
+    def related(self, part: str, kind: str) -> dict[str, str]:
+        """The parts of one kind, such as "worksheet", that `part` refers to, by relationship id."""
+        folder, name = posixpath.split(part)
+        listing = posixpath.join(folder, "_rels", f"{name}.rels")
+        links = self.xml(listing) if listing in self.parts else ()
+        return {
+            link.get("Id", ""): posixpath.normpath(posixpath.join(folder, unquote(link.get("Target", "")))).lstrip("/")
+            for link in links
+            if link.get("Type", "").endswith(f"/{kind}") and link.get("TargetMode") != "External"
+        }
+
+    @property
+    def workbook_part(self) -> str:
+        for part in self.related("", "officeDocument").values():
+            if self.xml(part).tag == f"{MAIN}workbook":
+                return part
+        raise InputError("is not an ordinary .xlsx workbook. Save it from Excel as Excel Workbook (.xlsx).")
+
+    def sheets(self) -> dict[str, str | None]:
+        """Every sheet's part by its name, in order; None for a sheet that has no cells, such as a chart."""
+        workbook = self.workbook_part
+        parts = self.related(workbook, "worksheet")
+        return {
+            sheet.get("name", ""): parts.get(sheet.get(_RELATIONSHIP_ID, ""))
+            for sheet in self.xml(workbook).iter(f"{MAIN}sheet")
+        }
+
+    def to_bytes(self) -> bytes:
+        buffer = io.BytesIO()
+        with zipfile.ZipFile(buffer, "w") as archive:
+            for name, data in self.parts.items():
+                # ZipInfo's fixed date makes equal content give equal bytes.
+                archive.writestr(zipfile.ZipInfo(name), data, zipfile.ZIP_DEFLATED)
+        return buffer.getvalue()
+
+
+def cells_of(sheet: Element) -> Iterator[tuple[Position, Element]]:
+    """Each cell element of a worksheet. A row or cell without an address follows the one before it."""
+    row = 0
+    for line in sheet.iterfind(f"{MAIN}sheetData/{MAIN}row"):
+        row, column = int(line.get("r", row + 1)), 0
+        for cell in line.iterfind(f"{MAIN}c"):
+            column = position_of(address)[1] if (address := cell.get("r")) else column + 1
+            yield (row, column), cell
+
+
+def position_of(address: str) -> Position:
+    match = re.fullmatch(r"\$?([A-Z]{1,3})\$?([0-9]{1,7})", address)
+    if not match:
+        raise InputError(f"is damaged: {address[:20]!r} is not a cell address.")
+    return int(match[2]), column_number(match[1])
+
+
+def address_of(position: Position) -> str:
+    return f"{column_letters(position[1])}{position[0]}"
+
+
+def column_number(letters: str) -> int:
+    number = 0
+    for letter in letters.upper():
+        number = 26 * number + ord(letter) - ord("A") + 1
+    return number
+
+
+def column_letters(number: int) -> str:
+    return column_letters((number - 1) // 26) + chr(ord("A") + (number - 1) % 26) if number else ""
