@@ -1,0 +1,1 @@
+"""Excel on Windows: the xlwings functions, and the add-in whose VBA calls them."""

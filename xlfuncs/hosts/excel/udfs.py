@@ -1,0 +1,47 @@
+"""The xlwings functions that the add-in calls, one for each registered worksheet function."""
+
+import inspect
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import xlwings
+
+from xlfuncs.cells.registry import Function
+from xlfuncs.cells.results import Rows
+from xlfuncs.errors import XlfuncsError
+from xlfuncs.functions import FUNCTIONS
+from xlfuncs.hosts.excel.protocol import ERROR_MARKER, ERROR_NUMBERS, MAX_TEXT
+
+# COM passes an error value as this plus Excel's number for it. Cells hold floats, never such integers.
+_COM_ERROR = -0x7FF60000
+_ERROR_NAMES = {number: name for name, number in ERROR_NUMBERS.items()}
+
+
+def _udf(function: Function) -> Callable[..., Any]:
+    def udf(*arguments: Sequence[Sequence[object]]) -> Rows | str:
+        try:
+            rows = function.evaluate([[list(map(_cell, row)) for row in grid] for grid in arguments]).rows
+        except XlfuncsError as error:
+            return f"{ERROR_MARKER}{ERROR_NUMBERS[error.code]}"
+        if len(rows) == len(rows[0]) == 1:
+            return rows
+        return [[cell[:MAX_TEXT] if isinstance(cell, str) else cell for cell in row] for row in rows]
+
+    udf.__name__, udf.__doc__, udf.__annotations__ = function.name, function.summary, {}
+    # The wrappers always pass every argument, so none needs a default here.
+    parameters = [inspect.Parameter(arg.name, inspect.Parameter.POSITIONAL_OR_KEYWORD) for arg in function.arguments]
+    vars(udf)["__signature__"] = inspect.Signature(parameters)
+    for argument in function.arguments:
+        # Without err_to_str, xlwings passes #N/A as a blank.
+        xlwings.arg(argument.name, ndim=2, err_to_str=True, doc=argument.help)(udf)
+    return xlwings.func(udf)
+
+
+def _cell(value: object) -> object:
+    """xlwings leaves the errors that it does not know, such as #SPILL!, as integers."""
+    if isinstance(value, int) and 0 < value - _COM_ERROR < 0x10000:
+        return _ERROR_NAMES.get(value - _COM_ERROR, "#ERROR!")
+    return value
+
+
+globals().update({name: _udf(function) for name, function in FUNCTIONS.items()})

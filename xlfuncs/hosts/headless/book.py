@@ -1,0 +1,168 @@
+"""What calculation needs of a workbook: values, formulas, names and tables."""
+
+import datetime as dt
+import re
+from dataclasses import dataclass, field
+from typing import Literal, NamedTuple
+
+from xlfuncs.errors import InputError
+from xlfuncs.hosts.headless.areas import Area, unquoted
+from xlfuncs.storage.package import MAIN, Element, Package, Position, cells_of
+
+_MAX_ARRAY_CELLS = 5_000_000
+
+
+class ErrorValue(NamedTuple):
+    code: str
+
+
+Value = float | str | bool | ErrorValue
+Kind = Literal["plain", "array", "dynamic", "data table"]
+
+
+@dataclass(frozen=True)
+class Formula:
+    """`area` holds its saved result. A shared formula's text is that of a cell `offset` rows and columns back."""
+
+    text: str
+    kind: Kind
+    area: Area
+    offset: Position = (0, 0)
+
+
+@dataclass(frozen=True)
+class Table:
+    name: str
+    area: Area
+    columns: list[str]
+    header_row: bool
+    totals_row: bool
+
+
+@dataclass
+class Sheet:
+    name: str
+    part: str
+    root: Element
+    tables: list[Table]
+    merged: list[Area]
+    hides_rows: bool
+    values: dict[Position, Value] = field(default_factory=dict)
+    formulas: dict[Position, Formula] = field(default_factory=dict)
+
+
+@dataclass
+class Book:
+    """`names` maps (sheet or None, name), in lower case, to a definition."""
+
+    sheets: list[Sheet]
+    names: dict[tuple[str | None, str], str]
+    date1904: bool
+
+    def read(self, reference: str) -> list[list[Value | None]] | None:
+        """The values of `Sheet!A1:B2`, or of a name for such a range; None for any other reference."""
+        reference = self.names.get((None, reference.casefold()), reference)
+        match = re.fullmatch(r"('.+'|[^!(),]+)!(\$?[A-Z]+\$?\d+(?::\$?[A-Z]+\$?\d+)?)", reference)
+        for sheet in self.sheets:
+            if match and sheet.name.casefold() == unquoted(match[1]).casefold():
+                area = Area.parse(match[2])
+                if area.height * area.width <= _MAX_ARRAY_CELLS:
+                    rows, columns = range(area.top, area.bottom + 1), range(area.left, area.right + 1)
+                    return [[sheet.values.get((row, column)) for column in columns] for row in rows]
+        return None
+
+
+def read_book(package: Package) -> Book:
+    workbook, parts = package.xml(package.workbook_part), package.sheets()
+    properties = workbook.find(f"{MAIN}workbookPr")
+    date1904 = properties is not None and _flag(properties, "date1904")
+    strings = [
+        _string(item)
+        for part in package.related(package.workbook_part, "sharedStrings").values()
+        for item in package.xml(part).iterfind(f"{MAIN}si")
+    ]
+    try:
+        scopes = [name.casefold() for name in parts]
+        names = {
+            (
+                scopes[int(scope)] if (scope := name.get("localSheetId")) else None,
+                name.get("name", "").casefold(),
+            ): (name.text or "")
+            for name in workbook.iter(f"{MAIN}definedName")
+        }
+        sheets = [_read_sheet(package, name, part, strings, date1904) for name, part in parts.items() if part]
+    except InputError:
+        raise
+    except (ValueError, LookupError):
+        raise InputError("is damaged: a cell or a name cannot be read. Open it in Excel and save it again.") from None
+    return Book(sheets, names, date1904)
+
+
+def _read_sheet(package: Package, name: str, part: str, strings: list[str], date1904: bool) -> Sheet:
+    root = package.xml(part)
+    sheet = Sheet(
+        name,
+        part,
+        root,
+        tables=[_table(package.xml(table)) for table in package.related(part, "table").values()],
+        merged=[Area.parse(merge.get("ref", "")) for merge in root.iter(f"{MAIN}mergeCell")],
+        hides_rows=any(_flag(row, "hidden") for row in root.iter(f"{MAIN}row")),
+    )
+    shared: dict[str | None, tuple[str, Position]] = {}
+    for position, cell in cells_of(root):
+        if (value := _value(cell, strings, date1904)) is not None:
+            sheet.values[position] = value
+        if (element := cell.find(f"{MAIN}f")) is None:
+            continue
+        text, kind, own = element.text or "", element.get("t"), Area.at(position, 1, 1)
+        if kind == "shared":
+            text, origin = shared.setdefault(element.get("si"), (text, position))
+            offset = (position[0] - origin[0], position[1] - origin[1])
+            sheet.formulas[position] = Formula(text, "plain", own, offset)
+        elif kind in ("array", "dataTable"):
+            area = Area.parse(element.get("ref", own.address))
+            if area[:2] != position or not 0 < area.height * area.width <= _MAX_ARRAY_CELLS:
+                raise InputError(f"has an array formula over {name}!{area.address}, which is damaged or too large.")
+            array: Kind = "dynamic" if cell.get("cm") else "array"
+            sheet.formulas[position] = Formula(text, array if kind == "array" else "data table", area)
+        elif text:
+            sheet.formulas[position] = Formula(text, "plain", own)
+    return sheet
+
+
+def _value(cell: Element, strings: list[str], date1904: bool) -> Value | None:
+    kind, text = cell.get("t"), cell.findtext(f"{MAIN}v")
+    if kind == "inlineStr":
+        return next(map(_string, cell.iterfind(f"{MAIN}is")), None)
+    if kind == "str":
+        return None if text is None else _unescaped(text)
+    if not text:
+        return None
+    if kind == "s":
+        return strings[int(text)]
+    if kind == "d":
+        epoch = dt.datetime(1904, 1, 1) if date1904 else dt.datetime(1899, 12, 30)
+        return (dt.datetime.fromisoformat(text).replace(tzinfo=None) - epoch) / dt.timedelta(days=1)
+    if kind == "b":
+        return text in ("1", "true")
+    return ErrorValue(text) if kind == "e" else float(text)
+
+
+def _string(item: Element) -> str:
+    # Phonetic guides have text too, which is no part of the value.
+    runs = (*item.iterfind(f"{MAIN}t"), *item.iterfind(f"{MAIN}r/{MAIN}t"))
+    return _unescaped("".join(run.text or "" for run in runs))
+
+
+def _unescaped(text: str) -> str:
+    return re.sub(r"_x(00[0-9A-Fa-f]{2})_", lambda match: chr(int(match[1], 16)), text)
+
+
+def _table(root: Element) -> Table:
+    columns = [_unescaped(column.get("name", "")) for column in root.iter(f"{MAIN}tableColumn")]
+    header, totals = root.get("headerRowCount", "1") != "0", root.get("totalsRowCount", "0") != "0"
+    return Table(root.get("displayName", ""), Area.parse(root.get("ref", "")), columns, header, totals)
+
+
+def _flag(element: Element, name: str) -> bool:
+    return element.get(name) in ("1", "true")

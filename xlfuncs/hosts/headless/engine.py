@@ -1,0 +1,200 @@
+"""Evaluates a workbook's formulas with formualizer, with our functions registered in it."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from itertools import groupby
+from typing import Any
+
+import formualizer
+
+from xlfuncs.cells.registry import Function
+from xlfuncs.errors import InputError, XlfuncsError
+from xlfuncs.functions import FUNCTIONS
+from xlfuncs.hosts.headless.areas import Area, place
+from xlfuncs.hosts.headless.book import Book, ErrorValue, Sheet, Value
+from xlfuncs.hosts.headless.engine_values import (
+    NOT_IMPLEMENTED,
+    as_rows,
+    engine_error,
+    from_engine,
+    gap_in,
+    to_argument,
+    to_engine,
+)
+from xlfuncs.hosts.headless.formulas import Rewriter, Unsupported
+from xlfuncs.hosts.headless.jobs import Call, Job, failure_of, warnings_of
+from xlfuncs.storage.package import Position
+
+Results = dict[Position, list[list[Value]]]
+
+_FIT = "XLFUNCS.FIT"
+
+
+@dataclass(frozen=True)
+class Report:
+    """`results` has the rows of each recalculated formula, by sheet and position."""
+
+    results: dict[str, Results]
+    failures: list[str]
+    warnings: list[str]
+
+
+def calculate(book: Book) -> Report:
+    return _Calculation(book).run()
+
+
+class _Calculation:
+    def __init__(self, book: Book) -> None:
+        self._book = book
+        self._calls: list[Call] = []
+        self._jobs = [Job(sheet, *item) for sheet in book.sheets for item in sheet.formulas.items()]
+        self._interruption: BaseException | None = None
+        rewriter = Rewriter(book)
+        for job in self._jobs:
+            try:
+                job.text = rewriter.rewrite(job.sheet.name, job.formula, partial(self._tag, job))
+            except Unsupported as reason:
+                job.kept = str(reason)
+
+    def run(self) -> Report:
+        # Some gaps show only in the result. Their saved values then go in, so that IFERROR cannot hide them.
+        while True:
+            engine = self._evaluate()
+            live = [(job, self._result(engine, job)) for job in self._jobs if not job.kept]
+            for job, rows in live:
+                job.kept = gap_in(rows)
+            if not any(job.kept for job, _ in live):
+                break
+
+        report = Report({sheet.name: {} for sheet in self._book.sheets}, [], [])
+        causes, consequences = list[str](), list[str]()
+        for job, raw in live:
+            rows = [[from_engine(value) for value in row] for row in raw]
+            report.results[job.sheet.name][job.position] = rows
+            report.warnings.extend(f"{job.place}: {warning}" for warning in warnings_of(job))
+            if failure := failure_of(job, rows):
+                inherited = not job.calls or any(code in failure for code in ("#VALUE!", "#NUM!"))
+                (consequences if inherited else causes).append(f"{job.place}: {failure}")
+        kept = [
+            f"{job.place}: not recalculated, as it {job.kept}. Its saved value is kept, and used by other cells."
+            for job in self._jobs
+            if job.kept
+        ]
+        report.failures.extend([*causes, *kept, *consequences])
+        return report
+
+    def _tag(self, job: Job) -> int:
+        job.calls.append(Call())
+        self._calls.append(job.calls[-1])
+        return len(self._calls) - 1
+
+    def _evaluate(self) -> formualizer.Workbook:
+        settings = formualizer.EvaluationConfig()
+        settings.enable_parallel = False
+        settings.date_system = "1904" if self._book.date1904 else "1900"
+        engine = formualizer.Workbook(config=formualizer.WorkbookConfig(eval_config=settings, enable_changelog=False))
+        engine.set_temporal_egress("serial")
+        engine.register_function(_FIT, partial(self._guarded, engine, self._fit))
+        for name, function in FUNCTIONS.items():
+            engine.register_function(name, partial(self._guarded, engine, partial(self._call, function)))
+        try:
+            for sheet in self._book.sheets:
+                _load_sheet(engine, sheet, [job for job in self._jobs if job.sheet is sheet])
+            for number, job in enumerate(self._jobs):
+                if not job.kept:
+                    # The callback costs time, so formulas that can only give one value go without.
+                    single = job.formula.kind == "plain" and not job.calls and not set(job.text) & set(":[{(#")
+                    engine.set_formula(
+                        job.sheet.name,
+                        *job.position,
+                        f"={job.text}" if single else f"={_FIT}({number},{job.text})",
+                    )
+            engine.evaluate_all()
+        except Exception as error:  # the engine has no common base class for its errors
+            if self._interruption is None:
+                raise InputError(f"cannot be calculated: {error}") from None
+        if self._interruption is not None:
+            raise self._interruption
+        return engine
+
+    def _guarded(self, engine: formualizer.Workbook, callback: Callable[..., Any], *arguments: Any) -> Any:
+        """The engine turns every exception into #VALUE!, Ctrl+C included, which would then be saved."""
+        try:
+            return callback(*arguments)
+        except BaseException as interruption:
+            self._interruption = interruption
+            engine.cancel()
+            raise
+
+    def _call(self, function: Function, tag: float, *arguments: Any) -> Any:
+        call = self._calls[int(tag)]
+        if arguments != call.arguments:
+            call.arguments, call.failure, call.warnings = arguments, None, []
+            grids = [as_rows(argument) for argument in arguments]
+            if any(map(gap_in, grids)):
+                call.result = NOT_IMPLEMENTED
+                return call.result
+            try:
+                call.result, warnings = function.evaluate(list(map(to_argument, grids)))
+                call.warnings.extend(warnings)
+            except XlfuncsError as error:
+                call.result, call.failure = engine_error(error.code), str(error)
+        return call.result
+
+    def _fit(self, number: float, value: Any) -> Any:
+        """A result as its kind of formula shows it: spilled, fitted to its range, or one cell."""
+        job, rows = (
+            self._jobs[int(number)],
+            [[0.0 if cell is None else cell for cell in row] for row in as_rows(value)],
+        )
+        job.shape = height, width = len(rows), len(rows[0])
+        if job.formula.kind == "dynamic":
+            area, obstacles = Area.at(job.position, height, width), [table.area for table in job.sheet.tables]
+            blocked = job.shape != (1, 1) and any(map(area.overlaps, [*job.sheet.merged, *obstacles]))
+            return engine_error("#SPILL!") if blocked else rows
+        if job.formula.kind == "plain":
+            return rows[0][0] if job.calls or job.shape == (1, 1) else NOT_IMPLEMENTED
+
+        def cell(row: int, column: int) -> Any:
+            # A single row or column repeats across the range.
+            row, column = row * (height > 1), column * (width > 1)
+            return rows[row][column] if row < height and column < width else engine_error("#N/A")
+
+        area = job.formula.area
+        return [[cell(row, column) for column in range(area.width)] for row in range(area.height)]
+
+    @staticmethod
+    def _result(engine: formualizer.Workbook, job: Job) -> list[list[Any]]:
+        area, name = job.formula.area, job.sheet.name
+        if job.formula.kind == "dynamic":
+            spill = engine.inspect_cell(place(name, job.position)).cell.spill
+            area = Area.at(job.position, *(job.shape if spill and spill.extent else (1, 1)))
+        columns = range(area.left, area.right + 1)
+        return [[engine.get_value(name, row, column) for column in columns] for row in range(area.top, area.bottom + 1)]
+
+
+def _load_sheet(engine: formualizer.Workbook, sheet: Sheet, jobs: list[Job]) -> None:
+    engine.add_sheet(sheet.name)
+    values = dict(sheet.values)
+    for job in jobs:
+        if job.kept:
+            # With no saved value either, its dependents must not read a zero.
+            values.setdefault(job.position, ErrorValue("#N/A"))
+            continue
+        # Saved results would block a spill.
+        for position in job.formula.area.positions():
+            if position == job.position or position not in sheet.formulas:
+                values.pop(position, None)
+    for _, run in groupby(enumerate(sorted(values)), key=lambda item: (item[1][0], item[1][1] - item[0])):
+        positions = [position for _, position in run]
+        engine.set_values_batch(sheet.name, *positions[0], [[to_engine(values[position]) for position in positions]])
+    for table in sheet.tables:
+        engine.add_table(
+            table.name,
+            sheet.name,
+            table.area,
+            table.columns,
+            header_row=table.header_row,
+            totals_row=table.totals_row,
+        )

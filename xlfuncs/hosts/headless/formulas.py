@@ -1,0 +1,139 @@
+"""Rewrites a saved formula into one that the engine evaluates as Excel would, or says why it cannot."""
+
+import re
+from collections.abc import Callable
+from functools import cache
+
+import formualizer
+
+from xlfuncs.cells.results import SHEET_COLUMNS, SHEET_ROWS
+from xlfuncs.functions import FUNCTIONS
+from xlfuncs.hosts.headless.areas import unquoted
+from xlfuncs.hosts.headless.book import Book, Formula
+from xlfuncs.storage.package import Position, column_letters, column_number
+
+# Excel writes an add-in's path or link number in front of its functions.
+_ADDIN_PREFIX = re.compile(r"^(?:.*!)?(?:_xll\.|_xludf\.)?", re.IGNORECASE)
+_OTHER_WORKBOOK = re.compile(r"^'?(?:[^\[\]]*[\\/])?\[[^\[\]]+\][^\[\]]*!")
+_PART = re.compile(r"(?:('(?:[^']|'')+'|[^!:']+)!)?([^:]+)")
+_ADDRESS = re.compile(r"(?:(\$?)([A-Za-z]{1,3}))?(?:(\$?)([0-9]+))?")
+_MAX_LENGTH = 200_000
+_MAX_NAME_DEPTH = 30
+
+
+class Unsupported(Exception):
+    """A formula whose saved value is kept. The message completes "not recalculated, as it ..."."""
+
+
+class Rewriter:
+    """Names are written out in full. Each call of ours gets a first argument from `tag`, to trace its messages."""
+
+    def __init__(self, book: Book) -> None:
+        self._names = book.names
+        self._has_names = any(not name.startswith("_xlnm.") for _, name in book.names)
+        self._hides_rows = any(sheet.hides_rows for sheet in book.sheets)
+
+    def rewrite(self, sheet: str, formula: Formula, tag: Callable[[], int]) -> str:
+        if formula.kind == "data table":
+            raise Unsupported("is a what-if data table")
+        try:
+            text = self._rewrite(formula.text, sheet, formula.offset, tag, depth=0)
+            formualizer.parse(f"={text}")
+        except (formualizer.TokenizerError, formualizer.ParserError):
+            raise Unsupported("cannot be parsed") from None
+        return text
+
+    def _rewrite(self, text: str, sheet: str, offset: Position, tag: Callable[[], int], depth: int) -> str:
+        def references(value: str) -> str:
+            return self._references(value, sheet, offset, tag, depth)
+
+        pieces, inside_ours, argument_due = [], [False], False
+        for token in formualizer.tokenize(f"={text.removeprefix('=')}").tokens():
+            kind, subtype, value = str(token.token_type), str(token.subtype), token.value
+            if kind == "Whitespace":
+                pieces.append(" ")
+                continue
+            if argument_due and inside_ours[-1] and (kind == "Sep" or subtype == "Close"):
+                # The engine would pass a skipped argument as 0.
+                pieces.append('""')
+            argument_due = kind == "Sep"
+            if subtype == "Open":
+                name = _ADDIN_PREFIX.sub("", value[:-1]).upper()
+                inside_ours.append(kind == "Func" and name in FUNCTIONS)
+                if inside_ours[-1]:
+                    value, argument_due = f"{name}({tag()},", True
+                elif kind == "Func":
+                    start, colon, function = value[:-1].rpartition(":")
+                    self._require_known(function)
+                    value = f"{references(start)}{colon}{function}("
+            elif subtype == "Close" and len(inside_ours) > 1:
+                inside_ours.pop()
+            elif subtype == "Range":
+                value = references(value)
+            pieces.append(value)
+        if sum(map(len, pieces)) > _MAX_LENGTH:
+            raise Unsupported("is too long with its names written out")
+        return "".join(pieces)
+
+    def _require_known(self, function: str) -> None:
+        name = re.sub(r"_xl(fn|ws)\.", "", function, flags=re.IGNORECASE).upper()
+        if name.startswith("_XLPM."):
+            return
+        if name == "CELL" or (name == "INDIRECT" and self._has_names) or not _engine_knows(function):
+            raise Unsupported(f"calls {name}, which xlfuncs recalc does not have")
+        if name in ("SUBTOTAL", "AGGREGATE") and self._hides_rows:
+            raise Unsupported(f"calls {name} in a workbook with hidden rows")
+
+    def _references(self, token: str, sheet: str, offset: Position, tag: Callable[[], int], depth: int) -> str:
+        if _OTHER_WORKBOOK.match(token):
+            raise Unsupported("refers to another workbook")
+        if "[" in token:
+            return token
+        parts = list(_PART.finditer(token))
+        if any(":" in (part[1] or "") for part in parts) or (len(parts) > 1 and parts[1][1] and not parts[0][1]):
+            raise Unsupported("refers to a range of sheets")
+        # UFR alone is a name, and in A:UFR a column.
+        whole_lines = len(parts) > 1 and all(re.fullmatch(r"\$?([A-Za-z]{1,3}|[0-9]+)", part[2]) for part in parts)
+
+        def replace(part: re.Match[str]) -> str:
+            scope, word = unquoted(part[1] or sheet).casefold(), part[2]
+            definition = self._names.get((scope, word.casefold()), self._names.get((None, word.casefold())))
+            if definition is not None and not whole_lines:
+                if depth >= _MAX_NAME_DEPTH:
+                    raise Unsupported("uses a name that refers to itself")
+                return f"({self._rewrite(definition, sheet, (0, 0), tag, depth + 1)})"
+            address = _ADDRESS.fullmatch(word)
+            if not address or not (whole_lines or (address[2] and address[4])):
+                return part[0]
+            if depth and "" in (address[1], address[3]):
+                raise Unsupported("uses a name with a relative reference")
+            return part[0][: -len(word)] + _shifted(address, offset)
+
+        return _PART.sub(replace, token)
+
+
+def _shifted(address: re.Match[str], offset: Position) -> str:
+    """An address moved as a copied formula moves it."""
+    fixed_column, letters, fixed_row, digits = address.groups()
+    column = row = ""
+    if letters:
+        column = fixed_column + (letters if fixed_column else _moved_column(letters, offset[1]))
+    if digits:
+        row = fixed_row + (digits if fixed_row else str((int(digits) + offset[0] - 1) % SHEET_ROWS + 1))
+    return column + row
+
+
+def _moved_column(letters: str, by: int) -> str:
+    return column_letters((column_number(letters) + by - 1) % SHEET_COLUMNS + 1) if by else letters
+
+
+@cache
+def _engine_knows(function: str) -> bool:
+    """Asked beforehand, because IFERROR around an unknown function would hide its #NAME?."""
+    if not re.fullmatch(r"[\w.]+", function):
+        return False
+    probe = formualizer.Workbook()
+    probe.add_sheet("probe")
+    probe.set_formula("probe", 1, 1, f"={function}()")
+    result = probe.evaluate_cell("probe", 1, 1)
+    return not (isinstance(result, dict) and result.get("kind") == "Name")

@@ -1,0 +1,119 @@
+"""Writes calculated values into a sheet's own XML, and leaves the rest of it as it is."""
+
+import re
+from bisect import bisect
+
+from lxml import etree
+
+from xlfuncs.hosts.headless.areas import Area
+from xlfuncs.hosts.headless.book import ErrorValue, Sheet, Value
+from xlfuncs.hosts.headless.engine import Results
+from xlfuncs.storage.package import MAIN, Element, Package, Position, address_of, cells_of
+
+# In a file, Excel itself stores these newer errors as #VALUE!, with the detail elsewhere.
+_NEWER_ERRORS = ("#SPILL!", "#CALC!")
+
+
+def write_results(package: Package, sheet: Sheet, results: Results) -> None:
+    """Bring both the sheet's part and `sheet.values` up to date."""
+    if not results:
+        return
+    cells = _Cells(sheet.root)
+    updates: dict[Position, Value | None] = {
+        position: None
+        for anchor in results
+        for position in sheet.formulas[anchor].area.positions()
+        if position not in sheet.formulas
+    }
+    for anchor, rows in results.items():
+        area = Area.at(anchor, len(rows), len(rows[0]))
+        updates.update(zip(area.positions(), (value for row in rows for value in row), strict=True))
+        if sheet.formulas[anchor].kind == "dynamic":
+            next(cells.at(anchor).iterfind(f"{MAIN}f")).set("ref", area.address)
+    for position, value in sorted(updates.items()):
+        _set_value(cells.at(position), value)
+        if value is None:
+            sheet.values.pop(position, None)
+        else:
+            sheet.values[position] = value
+    for dimension in sheet.root.iterfind(f"{MAIN}dimension"):
+        dimension.set("ref", cells.extent().address)
+    package.replace(sheet.part, sheet.root)
+
+
+def number_text(value: float) -> str:
+    return repr(value + 0.0).removesuffix(".0")
+
+
+def escaped(text: str) -> str:
+    """Characters that XML cannot hold, and text that looks like their escapes, in the file format's notation."""
+    return re.sub(r"[\x00-\x08\x0b-\x1f]|_(?=x[0-9A-Fa-f]{4}_)", lambda match: f"_x{ord(match[0]):04X}_", text)
+
+
+def _set_value(cell: Element, value: Value | None) -> None:
+    for child in (*cell.iterfind(f"{MAIN}v"), *cell.iterfind(f"{MAIN}is")):
+        cell.remove(child)
+    for attribute in ("t", "vm"):
+        cell.attrib.pop(attribute, None)
+    if value is None:
+        return
+    element = etree.Element(f"{MAIN}v")
+    cell.insert(len(cell.findall(f"{MAIN}f")), element)
+    if isinstance(value, float):
+        element.text = number_text(value)
+    elif isinstance(value, ErrorValue):
+        cell.set("t", "e")
+        element.text = "#VALUE!" if value.code in _NEWER_ERRORS else value.code
+    else:
+        cell.set("t", "b" if isinstance(value, bool) else "str")
+        element.text = str(int(value)) if isinstance(value, bool) else escaped(value)
+
+
+class _Cells:
+    """A sheet's cell elements by position. Missing ones are made in order, in their row's or column's style."""
+
+    def __init__(self, root: Element) -> None:
+        self._data = next(root.iterfind(f"{MAIN}sheetData"))
+        self._cells = dict(cells_of(root))
+        self._styles = [
+            (range(int(column.get("min", 0)), int(column.get("max", 0)) + 1), column.get("style"))
+            for column in root.iterfind(f"{MAIN}cols/{MAIN}col")
+        ]
+        self._rows: dict[int, Element] = {}
+        number = 0
+        for row in self._data.iterfind(f"{MAIN}row"):
+            number = int(row.get("r", number + 1))
+            row.set("r", str(number))
+            self._rows[number] = row
+        self._row_numbers = sorted(self._rows)
+        self._columns: dict[int, list[int]] = {}
+        for position, cell in self._cells.items():
+            cell.set("r", address_of(position))
+            self._columns.setdefault(position[0], []).append(position[1])
+
+    def at(self, position: Position) -> Element:
+        if position not in self._cells:
+            number, column = position
+            row, columns = self._row(number), self._columns.setdefault(number, [])
+            self._cells[position] = cell = etree.Element(f"{MAIN}c", r=address_of(position))
+            column_style = next((style for span, style in self._styles if column in span), None)
+            if style := row.get("s") if row.get("customFormat") in ("1", "true") else column_style:
+                cell.set("s", style)
+            index = bisect(columns, column)
+            row.insert(index, cell)
+            columns.insert(index, column)
+            row.attrib.pop("spans", None)
+        return self._cells[position]
+
+    def extent(self) -> Area:
+        rows, columns = zip(*self._cells, strict=True)
+        return Area(min(rows), min(columns), max(rows), max(columns))
+
+    def _row(self, number: int) -> Element:
+        if number not in self._rows:
+            self._rows[number] = row = etree.Element(f"{MAIN}row", r=str(number))
+            index = bisect(self._row_numbers, number)
+            # A spill starts at a formula, so there is always a row above.
+            self._rows[self._row_numbers[index - 1]].addnext(row)
+            self._row_numbers.insert(index, number)
+        return self._rows[number]
