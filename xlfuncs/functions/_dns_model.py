@@ -1,5 +1,7 @@
 """A dynamic Nelson-Siegel model from cells: fitted to a history, or read from its parameter table."""
 
+from itertools import pairwise
+
 import numpy as np
 
 from xlfuncs.cells.call import Call
@@ -30,6 +32,7 @@ _PARAMETERS = {
 _NAMES = Vocabulary(_PARAMETERS, {f"kappa{factor}": [f"kappa{factor}{factor}"] for factor in (1, 2, 3)})
 _PAPER_FIT_TENORS = (1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 20)
 _SHORT_HISTORY_DAYS = 3 * 365
+_LONGEST_BREAK_DAYS = 3653
 _POOR_FIT = 0.0025
 
 FIT_OPTIONS = (
@@ -82,6 +85,9 @@ def fit_history(call: Call, argument: str, ufr: float | None) -> DnsFit:
     history = read_history(call, argument)
     warn_of_idle_frequency(call)
     with located(argument):
+        for before, after in pairwise(history.dates):
+            if (after - before).days > _LONGEST_BREAK_DAYS:
+                raise InputError(f"the dates jump from {before} to {after}. Remove stray rows, or set from or to.")
         tenors, spots = _spot_rates(call, history, ufr)
         fit = fit_two_step(history.days, tenors, spots, call.options["lambda"])
     if dropped := len(history.dates) - len(fit.days):

@@ -1,7 +1,7 @@
 """DNSFIT and DNSSHOCK."""
 
 import datetime as dt
-from dataclasses import asdict
+from dataclasses import replace
 
 import numpy as np
 
@@ -16,7 +16,7 @@ from xlfuncs.cells.tenors import read_tenor
 from xlfuncs.cells.vectors import read_targets, read_two_vectors
 from xlfuncs.cells.yields import YIELD_OPTIONS
 from xlfuncs.core.curves import Extrapolation, SmithWilsonCurve, fit_smith_wilson
-from xlfuncs.core.shocks import ICS_2017, K_ICS, DnsModel, Regime, factor_shocks, shocked_curves
+from xlfuncs.core.shocks import ICS_2017, K_ICS, DnsModel, factor_shocks, shocked_curves
 from xlfuncs.core.shocks.dns import FACTORS
 from xlfuncs.errors import located
 from xlfuncs.functions import _curve_inputs as inputs
@@ -24,6 +24,7 @@ from xlfuncs.functions._dns_model import FIT_OPTIONS, fit_history, parameters_of
 
 # Each regime's rules, and how it tests convergence.
 _REGIMES = {"ics-2017": (ICS_2017, "intensity"), "k-ics": (K_ICS, "annual")}
+_LTFR_MOVES = ("ltfr_shift", "ltfr_level_shift", "ltfr_level_ratio")
 _HEADER = ("name", "value")
 _STALE_STATE = 0.0025
 
@@ -129,9 +130,7 @@ def dns_shock(call: Call) -> Rows:
         return table({"maturity": targets, **shocks.amounts(targets)})
 
     defaults, criterion = _REGIMES[options["regime"]]
-    regime = Regime(
-        **{name: call.settle(name, value) if name in options else value for name, value in asdict(defaults).items()}
-    )
+    regime = replace(defaults, **{name: call.settle(name, getattr(defaults, name)) for name in _LTFR_MOVES})
     rule = Extrapolation(ltfr, None, options["convergence"], options["tolerance"], options["alpha_min"], criterion)
     with located("base"):
         market = fit_smith_wilson(quotes.instruments(), rule)

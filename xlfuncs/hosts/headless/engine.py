@@ -74,13 +74,16 @@ class _Calculation:
             report.results[job.sheet.name][job.position] = rows
             report.warnings.extend(f"{job.place}: {warning}" for warning in warnings_of(job))
             if failure := failure_of(job, rows):
-                inherited = not job.calls or any(code in failure for code in ("#VALUE!", "#NUM!"))
-                (consequences if inherited else causes).append(f"{job.place}: {failure}")
+                (causes if any(call.failure and not call.given_errors for call in job.calls) else consequences).append(
+                    f"{job.place}: {failure}"
+                )
         kept = [
             f"{job.place}: not recalculated, as it {job.kept}. Its saved value is kept, and used by other cells."
             for job in self._jobs
             if job.kept
         ]
+        if self._book.date1904 and self._calls:
+            report.warnings.append("the workbook counts dates from 1904, so xlfuncs reads its dates four years early.")
         report.failures.extend([*causes, *kept, *consequences])
         return report
 
@@ -132,11 +135,12 @@ class _Calculation:
         if arguments != call.arguments:
             call.arguments, call.failure, call.warnings = arguments, None, []
             grids = [as_rows(argument) for argument in arguments]
-            if any(map(gap_in, grids)):
+            call.given_errors = any(isinstance(value, dict) for grid in grids for row in grid for value in row)
+            if call.given_errors and any(map(gap_in, grids)):
                 call.result = NOT_IMPLEMENTED
                 return call.result
             try:
-                call.result, warnings = function.evaluate(list(map(to_argument, grids)))
+                call.result, warnings = function.evaluate(list(map(to_argument, grids)) if call.given_errors else grids)
                 call.warnings.extend(warnings)
             except XlfuncsError as error:
                 call.result, call.failure = engine_error(error.code), str(error)

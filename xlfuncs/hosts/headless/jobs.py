@@ -13,6 +13,7 @@ class Call:
     """One call of our functions in a formula, and how it last went."""
 
     arguments: tuple[Any, ...] | None = None
+    given_errors: bool = False
     result: Any = None
     failure: str | None = None
     warnings: list[str] = field(default_factory=list)

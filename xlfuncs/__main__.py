@@ -1,0 +1,3 @@
+from xlfuncs.cli import main
+
+main(prog_name="xlfuncs")

@@ -1,0 +1,135 @@
+"""The `xlfuncs` command. Exit status: 0 done, 1 cells failed, 2 bad call or unreadable file."""
+
+import io
+import sys
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+import click
+
+from xlfuncs._version import __version__
+from xlfuncs.errors import InputError, XlfuncsError, located
+from xlfuncs.storage.files import read_file, write_file, write_keeping_old
+from xlfuncs.templates import TEMPLATES
+from xlfuncs.templates.template import Template
+
+_FILE = click.Path(dir_okay=False, path_type=Path)
+_FOLDER = click.Path(file_okay=False, path_type=Path)
+
+
+class _Commands(click.Group):
+    def invoke(self, ctx: click.Context) -> Any:
+        # A console that cannot show Korean must not fail the command.
+        if isinstance(sys.stdout, io.TextIOWrapper):
+            sys.stdout.reconfigure(errors="backslashreplace")
+        try:
+            return super().invoke(ctx)
+        except XlfuncsError as error:
+            click.echo(f"Error: {error}", err=True)
+            ctx.exit(2)
+
+
+@click.group(cls=_Commands)
+@click.version_option(__version__, prog_name="xlfuncs")
+def main() -> None:
+    """Worksheet functions for life actuaries."""
+
+
+@main.command()
+@click.argument("folder", metavar="[DIR]", type=_FOLDER, default="xlfuncs-demo")
+def demo(folder: Path) -> None:
+    """Write and calculate the templates, and print their headline results.
+
+    They go into DIR, by default xlfuncs-demo. A file that is replaced is kept as NAME.bak1.xlsx.
+    """
+    succeeded = [_create(template, template.build(), folder / f"{name}.xlsx") for name, template in TEMPLATES.items()]
+    sys.exit(0 if all(succeeded) else 1)
+
+
+@main.command(epilog=f"Templates: {', '.join(TEMPLATES)}.")
+@click.argument("name", metavar="TEMPLATE", type=click.Choice(list(TEMPLATES), case_sensitive=False))
+@click.argument("out", metavar="OUT.xlsx", type=_FILE)
+@click.option("--data", type=_FILE, help="A yield history to load into dns-shocks: .xlsx, .xlsm, .xls, .csv or .txt.")
+@click.option("--sheet", help="The sheet of the data file, if several hold a history.")
+@click.option("--options", help='How to read and fit the data, as for DNSFIT: "from=2010; to=2017".')
+def new(name: str, out: Path, data: Path | None, sheet: str | None, options: str | None) -> None:
+    """Write a calculated template, filled from your own file if you give one.
+
+    A file that is replaced is kept as NAME.bak1.xlsx.
+    """
+    template = TEMPLATES[name]
+    _require_suffix(out, ".xlsx")
+    if data is None:
+        if sheet or options:
+            raise InputError("--sheet and --options say how to read --data. Give that too.")
+        workbook = template.build()
+    elif template.load is None:
+        takers = ", ".join(name for name, template in TEMPLATES.items() if template.load)
+        raise InputError(f"--data is for {takers}. For {name}, leave it out and paste your data into the workbook.")
+    else:
+        workbook, understood = template.load(data, sheet, options)
+        click.echo(data)
+        _print_indented(understood)
+    sys.exit(0 if _create(template, workbook, out) else 1)
+
+
+@main.command()
+@click.argument("book", type=_FILE)
+@click.option("-o", "--output", type=_FILE, metavar="OUT", help="Write here, and leave BOOK as it is.")
+def recalc(book: Path, output: Path | None) -> None:
+    """Recalculate a workbook with no spreadsheet program."""
+    from xlfuncs.hosts.headless import recalculate
+
+    target = output or book
+    with located(str(book)):
+        result = recalculate(read_file(book))
+    if book.suffix.lower() in (".xlsx", ".xlsm"):
+        _require_suffix(target, book.suffix.lower())
+    write_file(target, result.data)
+    formulas = sum(len(sheet.formulas) for sheet in result.book.sheets)
+    click.echo(f"{target}: {formulas - len(result.failures):,} of {formulas:,} formulas calculated without error.")
+    _print_problems(result.failures, result.warnings)
+    sys.exit(1 if result.failures else 0)
+
+
+@main.command()
+@click.option("--output", type=_FOLDER, metavar="DIR", required=True, help="The folder to build the add-in in.")
+def install(output: Path) -> None:
+    """Build the Excel add-in for this Python."""
+    from xlfuncs.hosts.excel.addin import FILE_NAME, Installation, build_addin
+
+    installation = Installation.current()
+    write_file(output / FILE_NAME, build_addin(installation))
+    click.echo(f"{output / FILE_NAME}: built for {installation.python}")
+    if sys.platform == "win32":
+        click.echo("In Excel: File > Options > Add-ins > Go > Browse, and pick this file.")
+    else:
+        click.echo("Excel on Windows needs an add-in built there, by the same command. Here, use xlfuncs recalc.")
+
+
+def _create(template: Template, workbook: bytes, path: Path) -> bool:
+    from xlfuncs.hosts.headless import recalculate
+
+    result = recalculate(workbook)
+    backup = write_keeping_old(path, result.data)
+    click.echo(f"{path}" + (f" (the file that was there is now {backup.name})" if backup else ""))
+    if not result.failures:
+        _print_indented(template.headline(lambda name: result.book.read(name) or []))
+    _print_problems(result.failures, result.warnings)
+    return not result.failures
+
+
+def _require_suffix(path: Path, suffix: str) -> None:
+    if path.suffix.lower() != suffix:
+        raise InputError(f"{path}: must end in {suffix}, or Excel will not open it.")
+
+
+def _print_indented(lines: Iterable[str]) -> None:
+    for line in lines:
+        click.echo(f"  {line}")
+
+
+def _print_problems(failures: list[str], warnings: list[str]) -> None:
+    for line in (*failures, *(f"Warning: {warning}" for warning in warnings)):
+        click.echo(line, err=True)

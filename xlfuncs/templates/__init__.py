@@ -1,0 +1,10 @@
+"""The code that builds each template workbook. A host then calculates it."""
+
+from xlfuncs.templates import dns_shocks, gmsb_cost, liquidity_premium, smith_wilson
+
+TEMPLATES = {
+    "smith-wilson": smith_wilson.TEMPLATE,
+    "dns-shocks": dns_shocks.TEMPLATE,
+    "liquidity-premium": liquidity_premium.TEMPLATE,
+    "gmsb-cost": gmsb_cost.TEMPLATE,
+}

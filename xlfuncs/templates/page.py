@@ -1,0 +1,263 @@
+"""One sheet of a template: text, inputs, formulas that spill, and charts."""
+
+import datetime as dt
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+from xlfuncs.cells.registry import Function
+from xlfuncs.storage.package import address_of, column_letters, position_of
+from xlfuncs.templates.styles import ALERT, BARS, KINDS, LINES, ROLES
+
+
+class Formula(str):
+    """Only this is written as a formula. Any other text stays text, even if it starts with "="."""
+
+
+Content = float | str | dt.date | None
+
+
+@dataclass(frozen=True)
+class Block:
+    """A rectangle of a sheet. Its text is its absolute reference."""
+
+    sheet: str
+    top: int
+    left: int
+    height: int
+    width: int
+
+    def __str__(self) -> str:
+        first = f"{self.sheet}!${column_letters(self.left)}${self.top}"
+        last = f"${column_letters(self.left + self.width - 1)}${self.top + self.height - 1}"
+        return first if self.height == self.width == 1 else f"{first}:{last}"
+
+    def column(self, index: int) -> "Block":
+        return replace(self, left=self.left + index, width=1)
+
+    def rows(self, start: int, count: int | None = None) -> "Block":
+        return replace(self, top=self.top + start, height=self.height - start if count is None else count)
+
+    def cell(self, row: int, column: int) -> "Block":
+        return self.rows(row, 1).column(column)
+
+
+@dataclass(frozen=True)
+class Field:
+    """One labelled input."""
+
+    label: str
+    value: Content
+    kind: str
+    note: str
+    name: str | None = None
+    choices: Sequence[str] = ()
+
+
+def option_fields(function: Function, **values: tuple[Content, str]) -> list[Field]:
+    """Options as inputs, from their value and kind, with the function's own help and choices."""
+    options = {option.name: option for option in function.options}
+    return [
+        Field(name, value, kind, options[name].help.replace("`", ""), choices=options[name].choices)
+        for name, (value, kind) in values.items()
+    ]
+
+
+class Page:
+    def __init__(self, workbook: Any, name: str, title: str, subtitle: str, widths: Sequence[float]) -> None:
+        self.name, self._workbook = name, workbook
+        self._formats: dict[tuple[str, str], Any] = {}
+        self.contents: dict[tuple[int, int], tuple[Content, str]] = {}
+        self.sheet = sheet = workbook.add_worksheet(name)
+        for column, width in enumerate(widths):
+            sheet.set_column(column, column, width)
+        sheet.hide_gridlines(2)
+        sheet.freeze_panes(2, 0)
+        sheet.set_landscape()
+        sheet.set_paper(9)  # A4
+        sheet.set_margins(0.5, 0.5, 0.5, 0.7)
+        sheet.fit_to_pages(1, 1)
+        sheet.set_footer("&L&F, &A&RPage &P of &N")
+        self.text("A1", title, "title")
+        self.text("A2", subtitle, "note")
+
+    def run_on(self, header_row: int = 2) -> "Page":
+        """Print a long sheet on as many upright pages as it needs, with its top rows on each."""
+        self.sheet.set_portrait()
+        self.sheet.fit_to_pages(1, 0)
+        self.sheet.repeat_rows(0, header_row - 1)
+        self.sheet.freeze_panes(header_row, 0)
+        return self
+
+    def text(self, at: str, content: Content, role: str = "plain", kind: str = "text") -> None:
+        self._write(*position_of(at), content, role, kind)
+
+    def rows(
+        self,
+        at: str,
+        rows: Iterable[Sequence[Content]],
+        kinds: Sequence[str],
+        role: str = "plain",
+        height: int = 0,
+    ) -> Block:
+        """Rows of a column for each of `kinds`, and formatted blank ones up to `height`."""
+        (top, left), rows = position_of(at), list(rows)
+        rows += [()] * (height - len(rows))
+        for down, row in enumerate(rows):
+            for across, kind in enumerate(kinds):
+                self._write(top + down, left + across, row[across] if across < len(row) else None, role, kind)
+        return Block(self.name, top, left, len(rows), len(kinds))
+
+    def table(
+        self,
+        at: str,
+        heading: str,
+        header: Sequence[Content],
+        rows: Iterable[Sequence[Content]],
+        kinds: Sequence[str],
+        role: str = "plain",
+        height: int = 0,
+    ) -> Block:
+        """A heading, a header and rows. The block starts at the header."""
+        self.text(at, heading, "heading")
+        self.rows(
+            _below(at, 1),
+            [header],
+            [kind if kind in ("text", "aside") else "general" for kind in kinds],
+            "header",
+        )
+        body = self.rows(_below(at, 2), rows, kinds, role, height)
+        return body.rows(-1)
+
+    def fields(self, at: str, heading: str, fields: Sequence[Field]) -> Block:
+        """Labels, inputs and notes under a heading. The block is the labels and inputs."""
+        self.text(at, heading, "heading")
+        top, left = position_of(_below(at, 1))
+        block = Block(self.name, top, left, len(fields), 2)
+        for index, field in enumerate(fields):
+            row = top + index
+            self._write(row, left, field.label, "plain", "text")
+            self._write(
+                row,
+                left + 1,
+                field.value,
+                "plain" if isinstance(field.value, Formula) else "input",
+                field.kind,
+            )
+            self._write(row, left + 2, field.note, "note", "aside")
+            if field.name:
+                self.define(field.name, block.cell(index, 1))
+            if field.choices:
+                self.choose(block.cell(index, 1), field.choices)
+        return block
+
+    def spill(self, at: str, heading: str, formula: str, kinds: Sequence[str], height: int) -> Block:
+        """A formula that returns a table with its own header, and formats for `height` rows under it."""
+        block = self.table(at, heading, [], [], kinds, height=height)
+        self.call(_below(at, 1), formula, "header", "text" if kinds[0] == "text" else "general")
+        return block
+
+    def call(self, at: str, formula: str, role: str = "plain", kind: str = "general") -> Block:
+        """A dynamic-array formula, which Excel shows without an @."""
+        self.sheet.write_dynamic_array_formula(f"{at}:{at}", formula, self._format(role, kind))
+        return Block(self.name, *position_of(at), 1, 1)
+
+    def copy(self, at: str, source: "Page", block: Block) -> Block:
+        """The filled rows of another page's block, as published values."""
+        top, left = position_of(at)
+        cells = {
+            (row, column): source.contents[block.top + row, block.left + column]
+            for row in range(block.height)
+            for column in range(block.width)
+        }
+        height = 1 + max(row for (row, _), (content, _) in cells.items() if content is not None)
+        for (row, column), (content, kind) in cells.items():
+            if row < height:
+                self._write(top + row, left + column, content, "published", kind)
+        return Block(self.name, top, left, height, block.width)
+
+    def define(self, name: str, block: Block) -> Block:
+        self._workbook.define_name(name, f"={block}")
+        return block
+
+    def choose(self, column: Block, choices: Sequence[str]) -> None:
+        """A drop-down list."""
+        top, left = column.top - 1, column.left - 1
+        self.sheet.data_validation(
+            top, left, top + column.height - 1, left, {"validate": "list", "source": list(choices)}
+        )
+
+    def highlight(self, cells: str, words: Iterable[str]) -> None:
+        alert = self._workbook.add_format(ALERT)
+        for word in words:
+            self.sheet.conditional_format(
+                cells, {"type": "cell", "criteria": "==", "value": f'"{word}"', "format": alert}
+            )
+
+    def lines(
+        self,
+        at: str,
+        title: str,
+        axes: tuple[str, str],
+        x: Block,
+        series: Iterable[Block],
+        first_line: int = 0,
+        **y_axis: Any,
+    ) -> None:
+        """A line for each column of `series` against the column `x`; all start with their header."""
+        chart = self._workbook.add_chart({"type": "scatter", "subtype": "straight"})
+        for column, (colour, dashes) in zip(series, LINES[first_line:], strict=False):
+            line = {"color": colour, "dash_type": dashes, "width": 1.75}
+            chart.add_series(
+                {
+                    "name": f"={column.rows(0, 1)}",
+                    "categories": f"={x.rows(1)}",
+                    "values": f"={column.rows(1)}",
+                    "line": line,
+                }
+            )
+        self._place(at, chart, title, axes, y_axis)
+
+    def bars(self, at: str, title: str, axes: tuple[str, str], labels: Block, series: dict[Block, Block]) -> None:
+        """A group of bars for each label; `series` maps the cell of each name to its values."""
+        chart = self._workbook.add_chart({"type": "column"})
+        for (name, values), colour in zip(series.items(), BARS, strict=True):
+            chart.add_series(
+                {
+                    "name": f"={name}",
+                    "categories": f"={labels}",
+                    "values": f"={values}",
+                    "fill": {"color": colour},
+                }
+            )
+        self._place(at, chart, title, axes, {})
+
+    def _place(self, at: str, chart: Any, title: str, axes: tuple[str, str], y_axis: dict[str, Any]) -> None:
+        font = {"size": 9, "bold": False}
+        grid = {"visible": True, "line": {"color": "#E3E3E3"}}
+        chart.set_title({"name": title, "name_font": {"size": 12}})
+        chart.set_x_axis({"name": axes[0], "name_font": font, "num_format": "0", "label_position": "low"})
+        chart.set_y_axis({"name": axes[1], "name_font": font, "num_format": "0.0%", "major_gridlines": grid} | y_axis)
+        chart.set_legend({"position": "bottom"})
+        chart.set_size({"width": 600, "height": 335})
+        self.sheet.insert_chart(at, chart, {"description": title})
+
+    def _write(self, row: int, column: int, content: Content, role: str, kind: str) -> None:
+        style = self._format(role, kind)
+        self.contents[row, column] = content, kind
+        if isinstance(content, Formula):
+            self.sheet.write_formula(row - 1, column - 1, content, style)
+        elif isinstance(content, str):
+            self.sheet.write_string(row - 1, column - 1, content, style)
+        else:
+            self.sheet.write(row - 1, column - 1, content, style)
+
+    def _format(self, role: str, kind: str) -> Any:
+        if (role, kind) not in self._formats:
+            self._formats[role, kind] = self._workbook.add_format({"valign": "top"} | ROLES[role] | KINDS[kind])
+        return self._formats[role, kind]
+
+
+def _below(at: str, rows: int) -> str:
+    row, column = position_of(at)
+    return address_of((row + rows, column))

@@ -1,0 +1,99 @@
+"""The SMITHWILSON template: the Korean government curve at the end of 2015."""
+
+from xlfuncs.functions import FUNCTIONS
+from xlfuncs.templates import papers
+from xlfuncs.templates.checks import Checks, by_maturity
+from xlfuncs.templates.page import Field, option_fields
+from xlfuncs.templates.template import Reader, Template
+from xlfuncs.templates.workbook import TARGET_ROWS, Workbook, add_targets
+
+
+def _call(output: str, targets: str = "Targets") -> str:
+    return f'SMITHWILSON(Maturities,Rates,{targets},UltimateRate,Alpha,"{output}",Options)'
+
+
+def build() -> bytes:
+    book = Workbook(
+        "Smith-Wilson curve",
+        "Fits a discount curve through market rates, and extrapolates it to an ultimate forward rate (UFR).",
+        steps=[
+            "On Inputs, enter your maturities and rates, and set instrument to zero (spot rates) or par (bond or "
+            "swap yields). For more rows, insert them inside a coloured block.",
+            "Enter the UFR. Clear alpha to have it solved for, as EIOPA does.",
+        ],
+        notes=[
+            "The UFR is annually compounded. So are the other rates, unless compounding says otherwise.",
+            "The forward rate is the instantaneous one, unless forward_period is set.",
+        ],
+        sources=[f"{papers.OH_PARK_CHOI} Equations 5-8, and the government rates of Tables 6 and 7."],
+    )
+    inputs = book.page(
+        "Inputs", "As shipped: Korean government spot rates at the end of 2015.", [12, 12, 3, 12, 3, 16, 12, 92]
+    )
+    quotes = papers.GOVERNMENT_2015.items()
+    curve = inputs.table("A4", "Market curve", ["years", "rate"], quotes, ["general", "rate"], "input", TARGET_ROWS)
+    inputs.define("Maturities", curve.rows(1).column(0))
+    inputs.define("Rates", curve.rows(1).column(1))
+    add_targets(inputs, "D4")
+    rule = inputs.fields(
+        "F4",
+        "Extrapolation",
+        [
+            Field("UFR", papers.UFR_2015, "rate", "Ultimate forward rate, annually compounded.", "UltimateRate"),
+            Field(
+                "alpha",
+                papers.ALPHA_2015,
+                "general",
+                "Speed of convergence, per year. Blank: solved for.",
+                "Alpha",
+            ),
+        ],
+    )
+    options = option_fields(
+        FUNCTIONS["SMITHWILSON"],
+        instrument=("zero", "general"),
+        frequency=(1, "general"),
+        compounding=("annual", "general"),
+        llp=(None, "general"),
+        convergence=(None, "general"),
+        tolerance=(0.0001, "rate"),
+        alpha_min=(0.05, "general"),
+        cra=(0, "rate"),
+        spread=(0, "rate"),
+        forward_period=(0, "general"),
+        unit=("auto", "general"),
+    )
+    settings = inputs.define("Options", inputs.fields("F8", "Options", options))
+
+    results = book.page("Results", "Rates are per year; maturities are in years.", [12, 12, 12, 12, 3, 16, 12, 58])
+    kinds = ["general", "fine rate", "decimal", "fine rate"]
+    table = results.define("CurveTable", results.spill("A4", "Curve", f"={_call('table')}", kinds, TARGET_ROWS))
+    axes = ("Maturity (years)", "Rate (% a year)")
+    results.lines("F4", "Spot and forward rates", axes, table.column(0), [table.column(1), table.column(3)])
+    results.text("F22", "alpha in use")
+    results.call("G22", f"={_call('alpha')}", kind="decimal")
+    results.spill("F24", "Settings in force", f"={_call('settings')}", ["text", "general"], 20)
+
+    checks = Checks(book, {"SMITHWILSON": f"={_call('check')}"})
+    rows = by_maturity(papers.GOVERNMENT_CURVE, _call("spot", "{key}"))
+    remark = "The paper prints its inputs and results to 1 bp."
+    checks.page.define("PublishedCurve", checks.compare("Table 7, government bond", "years", rows, 1, remark))
+    for rating, published in (
+        ("AAA", papers.AAA_ADJUSTED | papers.AAA_CURVE),
+        ("AA", papers.AA_CURVE),
+        ("A", papers.A_CURVE),
+    ):
+        nodes = checks.next_table.rows(0, sum(years <= 5 for years in published))
+        ours = f"SMITHWILSON({nodes.column(0)},{nodes.column(1)},{{key}},UltimateRate,Alpha)"
+        remark = "Extrapolated from the published rates up to 5 years, in Tables 6 and 7."
+        checks.compare(f"Table 7, adjusted for {rating}", "years", by_maturity(published, ours), 1, remark)
+    checks.watch({"Market curve": curve, "Extrapolation": rule, "Options": settings})
+    return book.to_bytes()
+
+
+def headline(read: Reader) -> list[str]:
+    years, published, ours, *_ = read("PublishedCurve")[-1]
+    return [f"Government spot rate at {years:g} years: {ours:.3%} (paper {published:.2%})"]
+
+
+TEMPLATE = Template(build, headline)

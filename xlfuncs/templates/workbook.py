@@ -1,0 +1,88 @@
+"""A template as a whole: its About sheet, its other sheets in order, and the file."""
+
+import datetime as dt
+import io
+import math
+from collections.abc import Mapping, Sequence
+
+import xlsxwriter
+
+from xlfuncs.templates.page import Block, Formula, Page
+
+# The maturities at which the curve templates show their results.
+TARGETS = (*range(1, 11), 12, 15, 17, 20, 25, 30, 35, 40, 50, 60, 70, 80, 90, 100, 120)
+TARGET_ROWS = 36
+_TEXT_WIDTH = 120
+_RECALCULATE = (
+    "Recalculate. In Excel with the xlfuncs add-in, results follow the inputs. Without it, save and close the "
+    'workbook and run "xlfuncs recalc" on the file.'
+)
+
+
+def add_targets(page: Page, at: str) -> None:
+    targets = page.table(at, "Results at", ["years"], zip(TARGETS), ["general"], "input", TARGET_ROWS)
+    page.define("Targets", targets.rows(1))
+
+
+class Workbook:
+    def __init__(
+        self, title: str, purpose: str, steps: Sequence[str], notes: Sequence[str], sources: Sequence[str]
+    ) -> None:
+        self._buffer, self._title = io.BytesIO(), title
+        self._pages: dict[str, Page] = {}
+        self._workbook = xlsxwriter.Workbook(self._buffer, {"in_memory": True})
+        # Otherwise Excel recalculates on opening, and shows #NAME? to a reader without the add-in.
+        self._workbook.set_calc_mode("auto", calc_id=191029)
+        self._workbook.calc_on_load = False
+        # A fixed date, so that equal templates are equal files.
+        self._workbook.set_properties({"title": title, "author": "xlfuncs", "created": dt.datetime(2026, 1, 1)})
+        steps = [*steps, _RECALCULATE, "Read Checks before you use the results."]
+        self._about(
+            {
+                "Purpose": [purpose],
+                "Steps": [f"{number}. {step}" for number, step in enumerate(steps, start=1)],
+                "Assumptions": notes,
+                "Sources": sources,
+            }
+        )
+
+    def page(self, name: str, subtitle: str, widths: Sequence[float]) -> Page:
+        self._pages[name] = Page(self._workbook, name, f"{self._title}: {name}", subtitle, widths)
+        return self._pages[name]
+
+    def remember(self, inputs: Mapping[str, Block]) -> Formula:
+        """Copy the inputs to a last sheet, and give a formula that says "yes" while they are unchanged."""
+        page = self.page(
+            "Original", "The inputs as shipped. Checks compares Inputs with them.", [22, *[14] * 6]
+        ).run_on()
+        row, differences = 4, []
+        for caption, block in inputs.items():
+            page.text(f"A{row}", caption, "heading")
+            copy = page.copy(f"A{row + 1}", self._pages[block.sheet], block)
+            differences.append(f"SUMPRODUCT(--({block.rows(0, copy.height)}<>{copy}))")
+            if block.height > copy.height:
+                differences.append(f"COUNTA({block.rows(copy.height)})")
+            row += copy.height + 2
+        return Formula(f'=IF({"+".join(differences)}=0,"yes","no")')
+
+    def to_bytes(self) -> bytes:
+        self._workbook.close()
+        return self._buffer.getvalue()
+
+    def _about(self, sections: Mapping[str, Sequence[str]]) -> None:
+        page, row = self.page("About", "An xlfuncs template. It holds no macros.", [16, _TEXT_WIDTH]), 4
+        for heading, paragraphs in sections.items():
+            page.text(f"A{row}", heading, "heading")
+            for paragraph in paragraphs:
+                page.text(f"B{row}", paragraph, kind="wrapped")
+                page.sheet.set_row(row - 1, 15 * math.ceil(len(paragraph) / _TEXT_WIDTH) + 3)
+                row += 1
+            row += 1
+        page.text(f"A{row}", "Colour key", "heading")
+        key = {
+            "input": "An input: change it.",
+            "published": "A published or original figure.",
+            "plain": "A result or a label.",
+        }
+        for index, (role, meaning) in enumerate(key.items()):
+            page.text(f"B{row + index}", meaning, role)
