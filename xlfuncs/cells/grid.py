@@ -36,7 +36,8 @@ def to_cell(value: object) -> Cell:
         return bool(value)
     if isinstance(value, float | int | Decimal | np.integer | np.floating):
         # NaN is how numpy and pandas write a blank.
-        return None if math.isnan(value) else float(value)
+        number = float(Decimal(value) if isinstance(value, int) else value)  # a huge int becomes inf
+        return None if math.isnan(number) else number
     if type(value).__name__ in ("NAType", "NaTType"):
         return None
     if isinstance(value, np.datetime64):

@@ -74,6 +74,8 @@ def read_parameters(call: Call, argument: str) -> DnsModel:
     model = DnsModel(float(values[0]), values[1:4], values[4:7], sigma, values[13:])
     if np.abs(sigma).max() > 0.1:
         call.warn(f"{argument}: a sigma of {np.abs(sigma).max():g} is very large. The table is read in decimals.")
+    for index in np.flatnonzero(np.diag(sigma) == 0)[:1]:
+        call.warn(f"{argument}: sigma{index + 1}{index + 1} is 0, so the {FACTORS[index]} has no shocks of its own.")
     if ignored := [option.name for option in FIT_OPTIONS if option.name in call.given]:
         call.warn(f"{', '.join(ignored)}: no effect, as {argument} is a parameter table and not a history.")
     call.options["lambda"] = model.decay

@@ -1,57 +1,22 @@
 """The DNSSHOCK template: the paper's parameters, or a fit to the user's own history."""
 
-import datetime as dt
-import math
-from dataclasses import dataclass
 from pathlib import Path
 
-import numpy as np
-
 from xlfuncs.cells.history import History
-from xlfuncs.cells.results import as_value
 from xlfuncs.cells.words import listed
-from xlfuncs.errors import InputError
 from xlfuncs.functions import FUNCTIONS
 from xlfuncs.templates import papers
 from xlfuncs.templates.checks import Checks, Comparison
-from xlfuncs.templates.histories import LoadedHistory, covers, load_history, simulated_history
-from xlfuncs.templates.page import Block, Content, Field, Formula, Page, option_fields
+from xlfuncs.templates.dns_start import PAPER_FIT, Start, paper_start, user_start
+from xlfuncs.templates.histories import history_rows
+from xlfuncs.templates.page import Block, Field, Formula, Page, option_fields
 from xlfuncs.templates.template import Reader, Template
 from xlfuncs.templates.workbook import TARGET_ROWS, TARGETS, Workbook, add_targets
 
-_PAPER_TENORS = tuple(papers.TREASURY_2017)
-_PAPER_PERIOD = (dt.date(2010, 1, 1), dt.date(2017, 12, 31))
-_PAPER_FIT = f'"instrument=par; frequency=2; ufr=4.5%; from=2010; to=2017; tenors={as_value(_PAPER_TENORS)}"'
 _HISTORY_ROWS, _HISTORY_COLUMNS = 10_000, 26
 _MODEL_ROWS = 16
-# The fit's options on Inputs, with the paper's values and how they are shown.
-_FIT: dict[str, tuple[Content, str]] = {
-    "instrument": ("par", "general"),
-    "frequency": (2, "general"),
-    "compounding": ("annual", "general"),
-    "lambda": (papers.DECAY, "general"),
-    "from": (None, "list"),
-    "to": (None, "list"),
-    "tenors": (str(as_value(_PAPER_TENORS)), "list"),
-    "sample": ("all", "general"),
-    "fit_tenors": (None, "list"),
-    "fit_alpha": (0.1, "general"),
-    "unit": ("auto", "general"),
-    "zeros": ("auto", "general"),
-}
-
-
-@dataclass(frozen=True)
-class _Start:
-    """What differs between the paper's workbook and one made from a user's file."""
-
-    source: str
-    history: History
-    history_note: str
-    curve: dict[float, float]
-    curve_note: str
-    ltfr: float
-    fit: dict[str, tuple[Content, str]]
+# Formatted as text, so that Excel leaves 2010-03 and 1, 2 as they are typed.
+_TEXT_OPTIONS = ("from", "to", "tenors", "fit_tenors")
 
 
 def _call(output: str, targets: str = "Targets") -> str:
@@ -59,64 +24,15 @@ def _call(output: str, targets: str = "Targets") -> str:
 
 
 def build() -> bytes:
-    history = simulated_history()
-    last = history.dates[-1]
-    note = Formula(
-        f"=IF(COUNTIF(History,DATE({last.year},{last.month},{last.day}))>0,"
-        '"SIMULATED par yields on fictitious dates, to show the layout. Do not use them.","Your own yields.")'
-    )
-    curve_note = "As built, the curve to shock is that of Korean treasury bonds on 2017-12-29."
-    return _build(_Start("paper", history, note, papers.TREASURY_2017, curve_note, papers.LTFR_2017, _FIT))
+    return _build(paper_start())
 
 
 def load(path: Path, sheet: str | None, options: str | None) -> tuple[bytes, list[str]]:
-    loaded = load_history(path, sheet, options)
-    history, call = loaded.history, loaded.call
-    tenors = _tenors_to_fit(loaded)
-    chosen = {name: as_value(call.options[name]) for name in call.given} | {"tenors": as_value(tenors)}
-    # The sheet holds decimals, with blanks for missing quotes, whatever the file held.
-    chosen["unit"] = "decimal" if np.nanmax(np.abs(history.yields)) >= 0.25 else "auto"
-    chosen["zeros"] = "rate" if (history.yields == 0).any() else "auto"
-    if chosen.get("instrument") == "zero":
-        chosen.setdefault("frequency", 1)
-    fit = {name: (chosen.get(name, value), kind) for name, (value, kind) in _FIT.items()}
-
-    columns = np.isin(history.tenors, tenors)
-    usable = np.flatnonzero((~np.isnan(history.yields[:, columns])).sum(axis=1) >= 3)
-    if not usable.size:
-        raise InputError(f"{path}: no date has yields at three tenors or more, and the fit needs that.")
-    date, latest = (
-        history.dates[usable[-1]],
-        zip(tenors, history.yields[usable[-1], columns].tolist(), strict=True),
-    )
-    curve = {tenor: rate for tenor, rate in latest if not math.isnan(rate)}
-    ltfr = call.options["ufr"] if "ufr" in call.given else papers.LTFR_2017
-    note, curve_note = f"Yields as decimals, from {loaded.source}.", f"As built, the curve to shock is that of {date}."
-    meaning = f"{fit['compounding'][0]} spot rates"
-    if fit["instrument"][0] == "par":
-        meaning = f"par yields with {fit['frequency'][0]:g} coupons a year"
-    understood = [
-        f"{len(history.dates):,} dates from {history.dates[0]} to {history.dates[-1]}.",
-        f"Tenors in years: {as_value(tuple(history.tenors))}.",
-        *(note.removeprefix("history: ").replace("read", "Read", 1).replace("left", "Left", 1) for note in call.notes),
-        f"Taken as {meaning}, fitted at {as_value(tenors)}, with an LTFR of {ltfr:.2%}. Change these on Inputs.",
-        curve_note,
-    ]
-    return _build(_Start("history", history, note, curve, curve_note, ltfr, fit)), understood
+    start, understood = user_start(path, sheet, options)
+    return _build(start), understood
 
 
-def _tenors_to_fit(loaded: LoadedHistory) -> tuple[float, ...]:
-    """The user's choice; else the paper's eight tenors; else those in the paper's span of 1 to 20 years."""
-    tenors = tuple(loaded.history.tenors.tolist())
-    if "tenors" in loaded.call.given:
-        return tenors
-    if set(_PAPER_TENORS) <= set(tenors):
-        return _PAPER_TENORS
-    inside = tuple(tenor for tenor in tenors if _PAPER_TENORS[0] <= tenor <= _PAPER_TENORS[-1])
-    return inside if len(inside) >= 3 else tenors
-
-
-def _build(start: _Start) -> bytes:
+def _build(start: Start) -> bytes:
     book = Workbook(
         "DNS rate shocks",
         "Shocks a yield curve in the five scenarios of the dynamic Nelson-Siegel (DNS) model that ICS and K-ICS use.",
@@ -159,12 +75,13 @@ def _build(start: _Start) -> bytes:
     if start.source == "paper":
         _compare_scenarios(checks, scenarios)
         checks.watch(watched)
-    elif _repeats_paper(start):
+    elif start.repeats_paper:
         _compare_fit(checks, fit)
     return book.to_bytes()
 
 
-def _inputs(page: Page, start: _Start) -> dict[str, Block]:
+def _inputs(page: Page, start: Start) -> dict[str, Block]:
+    fit = {name: (value, "list" if name in _TEXT_OPTIONS else "general") for name, value in start.fit.items()}
     quotes = start.curve.items()
     curve = page.table("A4", "Curve to shock", ["years", "rate"], quotes, ["general", "rate"], "input", TARGET_ROWS)
     page.define("CurveMaturities", curve.rows(1).column(0))
@@ -198,16 +115,16 @@ def _inputs(page: Page, start: _Start) -> dict[str, Block]:
         confidence=(0.995, "percent"),
         horizon=(1, "general"),
         eigenvectors=("orthogonal", "general"),
-        **{name: start.fit[name] for name in ("instrument", "frequency", "compounding")},
+        **{name: fit[name] for name in ("instrument", "frequency", "compounding")},
         llp=(None, "general"),
         spread=(0, "rate"),
         convergence=(60, "general"),
-        **{name: start.fit[name] for name in ("unit", "zeros")},
+        **{name: fit[name] for name in ("unit", "zeros")},
     )
     ufr = Field("ufr", Formula("=LongTermRate"), "rate", "Turns par yields into spot rates.")
     page.define(
         "FitOptions",
-        page.fields("I22", "Options of the fit to History", [*option_fields(FUNCTIONS["DNSFIT"], **start.fit), ufr]),
+        page.fields("I22", "Options of the fit to History", [*option_fields(FUNCTIONS["DNSFIT"], **fit), ufr]),
     )
     return {
         "Model and LTFR": page.fields("I4", "Model and LTFR", main),
@@ -242,15 +159,7 @@ def _results(page: Page) -> Block:
 
 
 def _history(page: Page, history: History) -> None:
-    months = history.tenors * 12
-    labels = [
-        f"{round(month)}M" if month % 12 and abs(month - round(month)) < 1e-6 else f"{month / 12:.6g}Y"
-        for month in months
-    ]
-    rows = [
-        [date, *(None if math.isnan(value) else round(value, 12) for value in values)]
-        for date, values in zip(history.dates, history.yields.tolist(), strict=True)
-    ]
+    (_, *labels), *rows = history_rows(history)
     page.rows("A4", [["date", *labels]], ["text", *["general"] * len(labels)], "header")
     page.rows("A5", rows, ["date", *["yield"] * len(labels)], "input")
     page.define(
@@ -277,17 +186,9 @@ def _compare_scenarios(checks: Checks, scenarios: Block) -> None:
     checks.compare("Equation 21, twist", "shock", [twist], 0.01, "A twist leaves the average rate unchanged.")
 
 
-def _repeats_paper(start: _Start) -> bool:
-    """Whether the history allows the paper's 2010-2017 fit."""
-    history = start.history
-    if start.fit["instrument"][0] != "par" or not set(_PAPER_TENORS) <= set(history.tenors):
-        return False
-    return covers(history, *_PAPER_PERIOD) and all(start.fit[name] == _FIT[name] for name in ("unit", "zeros"))
-
-
 def _compare_fit(checks: Checks, page: Page) -> None:
     # In IFERROR, because a history pasted later may not cover those years.
-    formula = f'=IFERROR(DNSFIT(History,"parameters",{_PAPER_FIT}),"n/a")'
+    formula = f'=IFERROR(DNSFIT(History,"parameters","{PAPER_FIT}"),"n/a")'
     fitted = page.spill("G4", "2010-2017, as in the paper", formula, ["text", "decimal"], _MODEL_ROWS)
     rows = [
         Comparison(name, both[1], f'IF(ISNUMBER({fitted.cell(row, 1)}),{fitted.cell(row, 1)},"n/a")')

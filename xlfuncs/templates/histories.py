@@ -1,6 +1,6 @@
 """The yield history that goes into the shock template: a user's file, or a simulated stand-in."""
 
-import datetime as dt
+import math
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -19,6 +19,7 @@ from xlfuncs.core.guarantee import Sampling
 from xlfuncs.errors import InputError, located
 from xlfuncs.functions import FUNCTIONS
 from xlfuncs.templates import papers
+from xlfuncs.templates.page import Content
 
 _SIMULATED_MONTHS = 96
 
@@ -70,6 +71,16 @@ def simulated_history() -> History:
     return History(dates, tenors, yields.round(5))
 
 
-def covers(history: History, first: dt.date, last: dt.date) -> bool:
-    """Whether the history spans a period, to within a month at each end."""
-    return (history.dates[0] - first).days <= 31 and (last - history.dates[-1]).days <= 31
+def history_rows(history: History) -> list[list[Content]]:
+    """As the History sheet holds it. Tenors are labelled, so that none can be taken for months."""
+    labels = [_label(tenor) for tenor in history.tenors.tolist()]
+    rows = zip(history.dates, history.yields.tolist(), strict=True)
+    return [
+        ["date", *labels],
+        *([date, *(None if math.isnan(rate) else round(rate, 12) for rate in rates)] for date, rates in rows),
+    ]
+
+
+def _label(years: float) -> str:
+    months = 12 * years
+    return f"{round(months)}M" if years % 1 and abs(months - round(months)) < 1e-6 else f"{years:.6g}Y"

@@ -54,8 +54,8 @@ DNS_PARAMETERS = {
     "sigma32": (-0.01548, -0.01062),
     "sigma33": (0.021746, 0.013625),
 }
-# Not printed: eq. 26 fitted to Table 2's curve, to four decimals.
-STATE_2017 = {"level": 0.0259, "slope": -0.0114, "curvature": 0.0020}
+# Not printed: eq. 26 fitted to Table 2's curve, to six decimals.
+STATE_2017 = {"level": 0.025923, "slope": -0.011044, "curvature": 0.001515}
 
 OUH_KIM = (
     "Ouh and Kim (2018), Analysis of the Cost of Guaranteed Minimum Surrender Benefit (GMSB) for Interest "

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from xlfuncs.core.arrays import Floats, decay_integral, freeze
 from xlfuncs.core.curves.nelson_siegel import loadings
-from xlfuncs.errors import NoSolutionError, require
+from xlfuncs.errors import require
 
 FACTORS = ("level", "slope", "curvature")
 
@@ -88,12 +88,7 @@ def factor_shocks(
     require(0.5 < confidence < 1, "confidence must be between 50% and 100%.")
     require(horizon > 0, "horizon must be above 0.")
     require(eigenvectors in ("orthogonal", "printed"), "eigenvectors must be orthogonal or printed.")
-    try:
-        root = np.linalg.cholesky(model.covariance(horizon))  # M
-    except np.linalg.LinAlgError:
-        raise NoSolutionError(
-            "model: the three factors do not vary independently. sigma11, sigma22 and sigma33 must not be 0."
-        ) from None
+    root = _square_root(model.covariance(horizon))  # M
     exposure = loadings(np.arange(1, int(last_observed_term) + 1), model.decay)
     scale = exposure.sum(axis=0)  # S
     scaled = scale[:, None] * root  # N
@@ -108,3 +103,12 @@ def factor_shocks(
         twist = -twist
     quantile = NormalDist().inv_cdf(confidence)
     return FactorShocks(model.decay, model.expected_change(horizon), quantile * level, quantile * twist)
+
+
+def _square_root(covariance: Floats) -> Floats:
+    try:
+        return np.asarray(np.linalg.cholesky(covariance), dtype=float)
+    except np.linalg.LinAlgError:
+        # A factor that does not vary. With N'N, every square root gives the same shocks.
+        variances, directions = np.linalg.eigh(covariance)
+        return np.asarray(directions * np.sqrt(np.maximum(variances, 0.0)))

@@ -1,0 +1,111 @@
+"""What every worksheet function promises."""
+
+import inspect
+import math
+import subprocess
+import sys
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from support import CALLS, MATURITIES, RATES
+
+import xlfuncs
+from xlfuncs import XlfuncsError, XlfuncsWarning
+from xlfuncs.cells.grid import to_grid
+from xlfuncs.functions import FUNCTIONS
+
+each_function = pytest.mark.parametrize("name", FUNCTIONS)
+
+
+def call(name, output=None, options=None):
+    *data, _, usual = CALLS[name]
+    return getattr(xlfuncs, name)(*data, output, usual if options is None else options)
+
+
+def test_signatures_are_fixed():
+    assert {name: " ".join(inspect.signature(function).parameters) for name, function in FUNCTIONS.items()} == {
+        "DNSFIT": "history output options",
+        "DNSSHOCK": "model maturities rates targets ltfr output options",
+        "GMSBCOST": "policy mortality experience curve mean_reversion volatility output options",
+        "LIQPREM": "riskfree corporate shares targets ufr output options",
+        "SMITHWILSON": "maturities rates targets ufr alpha output options",
+    }
+
+
+@each_function
+def test_every_output_is_plain_cells_and_the_first_is_the_default(name):
+    outputs = list(FUNCTIONS[name].outputs)
+    assert call(name) == call(name, outputs[0].upper()) == call(name, "")
+    for output in outputs:
+        rows = FUNCTIONS[name].evaluate([*CALLS[name][:-2], output, CALLS[name][-1]]).rows
+        assert {type(cell) for row in rows for cell in row} <= {float, str}
+        assert len(set(map(len, rows))) == 1
+
+
+@each_function
+def test_settings_lists_every_option_and_reproduces_the_call(name):
+    settings = call(name, "settings")
+    assert [row[0] for row in settings] == ["option", *(option.name for option in FUNCTIONS[name].options)]
+    assert call(name, None, settings) == call(name)
+
+
+@each_function
+def test_check_gives_the_reason_instead_of_failing(name):
+    assert call(name, "check").startswith("OK")
+    with pytest.raises(XlfuncsError, match='Did you mean "unit"') as failure:
+        call(name, None, "units=percent")
+    assert call(name, "check", "units=percent") == str(failure.value)
+
+
+@each_function
+def test_an_error_cell_in_any_argument_is_named(name):
+    for index, argument in enumerate(FUNCTIONS[name].arguments):
+        arguments = [to_grid(value) for value in CALLS[name]]
+        arguments[index][-1][-1] = "#DIV/0!"
+        with pytest.raises(XlfuncsError, match=rf"^{argument.name}\b.*#DIV/0!"):
+            FUNCTIONS[name](*arguments)
+
+
+ODD_CELLS = st.one_of(
+    st.sampled_from(
+        [None, "", "-", True, 0, -1, 1, 0.3, 1e-300, 1e300, math.inf, 10**400, "#N/A", "1Y", "5%", "²", "2020-02-30"]
+    ),
+    st.floats(),
+    st.text(max_size=5),
+)
+
+
+@each_function
+@settings(max_examples=150)
+@given(data=st.data())
+def test_no_damaged_input_gives_an_internal_error_or_nan(name, data):
+    function, arguments = FUNCTIONS[name], [to_grid(value) for value in CALLS[name]]
+    index = data.draw(st.integers(0, len(arguments) - 1))
+    grid, damage = arguments[index], data.draw(st.sampled_from(["cell", "cut", "grid", "option"]))
+    row, column = data.draw(st.integers(0, len(grid) - 1)), data.draw(st.integers(0, len(grid[0]) - 1))
+    if damage == "cell":
+        grid[row][column] = data.draw(ODD_CELLS)
+    elif damage == "cut":
+        arguments[index] = [line[: column + 1] for line in grid[: row + 1]]
+    elif damage == "grid":
+        arguments[index] = data.draw(st.lists(st.lists(ODD_CELLS, max_size=3), max_size=3))
+    else:
+        option = data.draw(st.sampled_from([option.name for option in function.options if option.name != "scenarios"]))
+        arguments[-1] = [[option, data.draw(ODD_CELLS)]]
+    try:
+        text = repr(function.evaluate(arguments).rows).replace("'nan'", "")
+    except XlfuncsError as error:
+        text = "internal error" * ("internal error" in str(error)) + repr(error.__cause__)
+    assert "internal error" not in text
+    assert not {"nan", "inf", "-inf"} & set(text.replace("[", " ").replace("]", " ").replace(",", " ").split())
+
+
+def test_python_callers_get_the_warnings():
+    with pytest.warns(XlfuncsWarning, match="no effect on spot rates"):
+        xlfuncs.SMITHWILSON(MATURITIES, RATES, 1, 0.042, options={"frequency": 2})
+
+
+def test_loading_the_functions_imports_no_heavy_library():
+    code = "import sys, xlfuncs.functions; print(*{'scipy', 'pandas', 'lxml', 'formualizer'} & set(sys.modules))"
+    assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == ""

@@ -1,0 +1,117 @@
+"""What the shock template starts from: the paper's inputs, or a user's yield history."""
+
+import datetime as dt
+import math
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from xlfuncs.cells.history import History
+from xlfuncs.cells.results import as_value
+from xlfuncs.errors import located
+from xlfuncs.functions import FUNCTIONS
+from xlfuncs.templates import papers
+from xlfuncs.templates.histories import LoadedHistory, history_rows, load_history, simulated_history
+from xlfuncs.templates.page import Content, Formula
+
+_PAPER_TENORS = tuple(papers.TREASURY_2017)
+PAPER_FIT = f"instrument=par; frequency=2; ufr=4.5%; from=2010; to=2017; tenors={as_value(_PAPER_TENORS)}"
+# The fit's options on Inputs, with the paper's values.
+_FIT: dict[str, Content] = {
+    "instrument": "par",
+    "frequency": 2,
+    "compounding": "annual",
+    "lambda": papers.DECAY,
+    "from": None,
+    "to": None,
+    "tenors": as_value(_PAPER_TENORS),
+    "sample": "all",
+    "fit_tenors": None,
+    "fit_alpha": 0.1,
+    "unit": "auto",
+    "zeros": "auto",
+}
+
+
+@dataclass(frozen=True)
+class Start:
+    """`source` is "paper" or "history": whose parameters are in use."""
+
+    source: str
+    history: History
+    history_note: str
+    curve: dict[float, float]
+    curve_note: str
+    ltfr: float
+    fit: dict[str, Content]
+
+    @property
+    def repeats_paper(self) -> bool:
+        """Whether the history allows `PAPER_FIT`; it may lack a month at each end."""
+        dates = self.history.dates
+        return (
+            dates[0] <= dt.date(2010, 1, 31)
+            and dates[-1] >= dt.date(2017, 12, 1)
+            and set(_PAPER_TENORS) <= set(self.history.tenors)
+            and all(self.fit[name] == _FIT[name] for name in ("instrument", "unit", "zeros"))
+        )
+
+
+def paper_start() -> Start:
+    history = simulated_history()
+    last = history.dates[-1]
+    note = Formula(
+        f"=IF(COUNTIF(History,DATE({last.year},{last.month},{last.day}))>0,"
+        '"SIMULATED par yields on fictitious dates, to show the layout. Do not use them.","Your own yields.")'
+    )
+    curve_note = "As built, the curve to shock is that of Korean treasury bonds on 2017-12-29."
+    return Start("paper", history, note, papers.TREASURY_2017, curve_note, papers.LTFR_2017, _FIT)
+
+
+def user_start(path: Path, sheet: str | None, options: str | None) -> tuple[Start, list[str]]:
+    """With lines that say what was understood and assumed."""
+    loaded = load_history(path, sheet, options)
+    history, call, tenors = loaded.history, loaded.call, _tenors_to_fit(loaded)
+    fit = _FIT | {name: as_value(call.options[name]) for name in call.given & set(_FIT)}
+    fit["tenors"] = as_value(tenors)
+    # The sheet holds decimals, with blanks for missing quotes, whatever the file held.
+    fit["unit"] = "decimal" if np.nanmax(np.abs(history.yields)) >= 0.25 else "auto"
+    fit["zeros"] = "rate" if (history.yields == 0).any() else "auto"
+    if fit["instrument"] == "zero" and "frequency" not in call.given:
+        fit["frequency"] = 1
+    ltfr = call.options["ufr"] if "ufr" in call.given else papers.LTFR_2017
+
+    # A history that cannot be fitted stops here, and gives no workbook full of errors.
+    with located(str(path)):
+        summary = FUNCTIONS["DNSFIT"].evaluate([history_rows(history), "summary", fit | {"ufr": ltfr}]).rows
+    date = next(dt.date.fromisoformat(str(value)) for name, value in summary if name == "last_date")
+    latest = zip(history.tenors.tolist(), history.yields[history.dates.index(date)].tolist(), strict=True)
+    curve = {tenor: rate for tenor, rate in latest if tenor in tenors and not math.isnan(rate)}
+
+    curve_note = f"As built, the curve to shock is that of {date}."
+    meaning = f"spot rates with {fit['compounding']} compounding"
+    if fit["instrument"] == "par":
+        meaning = f"par yields with {fit['frequency']:g} coupons a year"
+    remarks = [note.removeprefix("history: ") for note in call.notes]
+    remarks += [f"Warning: {warning}" for warning in call.warnings]
+    understood = [
+        f"{len(history.dates):,} dates from {history.dates[0]} to {history.dates[-1]}.",
+        f"Tenors in years: {as_value(tuple(history.tenors))}.",
+        *(remark[0].upper() + remark[1:] for remark in remarks),
+        f"Taken as {meaning}, fitted at {fit['tenors']}, with an LTFR of {ltfr:.2%}. Change these on Inputs.",
+        curve_note,
+    ]
+    note = f"As built, yields as decimals from {loaded.source}."
+    return Start("history", history, note, curve, curve_note, ltfr, fit), understood
+
+
+def _tenors_to_fit(loaded: LoadedHistory) -> tuple[float, ...]:
+    """The user's choice; else the paper's eight tenors; else those in the paper's span of 1 to 20 years."""
+    tenors = tuple(loaded.history.tenors.tolist())
+    if "tenors" in loaded.call.given:
+        return tenors
+    if set(_PAPER_TENORS) <= set(tenors):
+        return _PAPER_TENORS
+    inside = tuple(tenor for tenor in tenors if _PAPER_TENORS[0] <= tenor <= _PAPER_TENORS[-1])
+    return inside if len(inside) >= 3 else tenors
