@@ -58,6 +58,7 @@ def test_check_says_how_the_input_was_read():
         ([1, 2, 3], [2.5, 0, 2.6], "rates: row 2: is 0 among yields", "zeros=missing"),
         ([1, 2, 3], [2.5, 2.6, 0], "rates: row 3: is 0 among yields", "zeros=rate"),
         ([3, 6, 12, 24, 60], RATES[:5], "look like months", "tenor_unit=months"),
+        ([1, 3, 6, 12], RATES[:4], "look like months", "tenor_unit=years"),
         (RATES, MATURITIES, "may be swapped", None),
         (PERCENT, MATURITIES, "may be swapped", None),
         ([1, 2, "24M"], RATES[:3], "row 2 and row 3 are both 2 years", None),

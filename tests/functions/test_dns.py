@@ -210,6 +210,10 @@ def test_bad_models(model, message):
         shock("curves", model=model)
 
 
+def test_a_long_curve_without_an_llp_is_flagged():
+    assert "shocked out to 50 years" in DNSSHOCK(MODEL, [*MATURITIES, 50], [*RATES, 0.03], 1, 0.045, "check")
+
+
 def test_par_yields_have_no_hidden_ufr():
     with pytest.raises(XlfuncsError, match="needs a UFR"):
         DNSFIT(HISTORY, None, PAR)

@@ -143,7 +143,12 @@ def test_korean_names_and_numbers_as_text():
     assert gmsb(korean, mortality=mortality, scenarios=16) == gmsb(POLICY, scenarios=16)
 
 
-def test_the_national_life_table_as_it_is(reference):
+def test_names_beside_values_may_have_a_title_and_a_header():
+    titled = [["Model point"], ["parameter", "value"], *POLICY.items()]
+    assert gmsb(titled, scenarios=16) == gmsb(POLICY, scenarios=16)
+
+
+def test_the_national_life_table_which_ends_at_100(reference):
     _, *rows = first_sheet(reference / "korea/life_table_2018.csv")
     assert gmsb(POLICY, "check", mortality=[["Age", "Male", "Female"], *rows]) == "OK"
 

@@ -216,6 +216,10 @@ def test_cra_llp_and_spread():
     assert par(500, "forward", 0.003) == pytest.approx(0.042)
 
 
+def test_a_monthly_grid_read_as_years_is_flagged():
+    assert "Warning: maturities: run to 120 years" in SMITHWILSON(range(1, 121), [0.03] * 120, 1, 0.042, 0.1, "check")
+
+
 def test_tolerance_and_alpha_min():
     alpha = SMITHWILSON(MATURITIES, RATES, 1, 0.0455, None, "alpha", "tolerance=3bp")
     assert gap_at(60, MATURITIES, RATES, 0.0455, alpha) == pytest.approx(3 * BP)

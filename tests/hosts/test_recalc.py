@@ -11,6 +11,7 @@ from xlfuncs.cells.grid import to_grid
 from xlfuncs.cells.registry import Function
 from xlfuncs.functions import FUNCTIONS
 from xlfuncs.hosts.headless import recalculate
+from xlfuncs.hosts.headless.book import read_book
 from xlfuncs.storage import package
 from xlfuncs.storage.package import Package
 
@@ -209,6 +210,23 @@ def test_a_workbook_saved_by_openpyxl(tmp_path):
     assert run("recalc", tmp_path / "in.xlsx", "-o", tmp_path / "out.xlsx").exit_code == 0
     assert (tmp_path / "in.xlsx").read_bytes() == original
     assert opened(tmp_path / "out.xlsx").active["C1"].value == pytest.approx(0.04)
+
+
+def test_the_42_914_formulas_of_an_eiopa_workbook_give_what_excel_saved(reference):
+    data = (reference / "eiopa/EIOPA_RFR_20161231_Term_Structures.xlsx").read_bytes()
+    saved, result = read_book(Package(data)), recalculate(data)
+    assert (result.failures, sum(len(sheet.formulas) for sheet in saved.sheets)) == ([], 42_914)
+    for theirs, ours in zip(saved.sheets, result.book.sheets, strict=True):
+        assert ours.values == pytest.approx(theirs.values, abs=1e-12)
+
+
+def test_a_1904_workbook_keeps_its_dates_and_is_warned():
+    def fill(book, sheet):
+        book.date_1904 = True
+        sheet.write_row("C1", ["=YEAR(366)", "=" + CURVE.format(1, "")])
+
+    result = recalculate(with_curve(fill))
+    assert (cells(result.data, "C1:C1"), "counts dates from 1904" in result.warnings[0]) == ([1905], True)
 
 
 def test_failing_cells_give_status_1_and_are_saved(tmp_path):

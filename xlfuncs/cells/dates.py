@@ -80,7 +80,8 @@ def _period(cell: Cell, order: str) -> tuple[dt.date, dt.date] | None:
         cell = float(cell)
     if isinstance(cell, float) and cell < _SERIALS[1]:
         return (_EPOCH + dt.timedelta(int(cell)),) * 2 if cell >= _SERIALS[0] else None
-    words = plain(cell)
+    # A program that holds 20090102 as a float exports it as 20090102.0.
+    words = re.sub(r"(?<=^\d{6})\.0+$|(?<=^\d{8})\.0+$", "", plain(cell))
     if match := _YEAR_FIRST.fullmatch(words) or _COMPACT.fullmatch(words):
         year, month, day = match.groups()
     elif match := _YEAR_LAST.fullmatch(words):

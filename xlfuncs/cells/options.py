@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from xlfuncs.cells.grid import Cell, Grid, is_blank, refuse_error, shown, transposed, trimmed
-from xlfuncs.cells.words import Vocabulary, key
+from xlfuncs.cells.words import VALUE_WORDS, Vocabulary
 from xlfuncs.errors import InputError, located
 
 HEADER = ("option", "value")
@@ -55,7 +55,7 @@ def _pairs(grid: Grid) -> list[tuple[Cell, Cell]]:
     if len(grid[0]) == 1:
         return [pair for row in rows for pair in _split(row[0])]
     pairs = [(row[0], row[1] if len(row) > 1 else None) for row in rows]
-    return pairs[1:] if pairs and key(pairs[0][1]) in (HEADER[1], "값") else pairs
+    return pairs[1:] if pairs and VALUE_WORDS.find(pairs[0][1]) else pairs
 
 
 def _split(cell: Cell) -> list[tuple[Cell, Cell]]:

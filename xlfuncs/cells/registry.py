@@ -49,6 +49,11 @@ class Function:
     example: str
     run: Callable[[Call], Rows]
 
+    def __post_init__(self) -> None:
+        # What help() shows a Python user.
+        described = (f"{argument.name}: {argument.help}" for argument in self.arguments)
+        object.__setattr__(self, "__doc__", "\n".join([self.summary, "", *described]))
+
     @cached_property
     def arguments(self) -> tuple[Argument, ...]:
         first, *others = self._output_names.names

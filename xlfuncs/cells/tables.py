@@ -9,7 +9,7 @@ from xlfuncs.cells.grid import Cell, Grid, is_blank, refuse_error, shown, text, 
 from xlfuncs.cells.numbers import parse_number
 from xlfuncs.cells.tenors import parse_tenor
 from xlfuncs.cells.vectors import Entry, is_heading, read_points
-from xlfuncs.cells.words import Vocabulary, plain
+from xlfuncs.cells.words import VALUE_WORDS, Vocabulary, plain
 from xlfuncs.cells.yields import Block
 from xlfuncs.errors import InputError, located
 
@@ -52,15 +52,13 @@ def read_records(grid: Grid, names: Vocabulary, required: Iterable[str], strict:
     columns: dict[str, int] = {}
     for index, cell in enumerate(header):
         refuse_error(cell)
-        name = names.match(cell, "name") if strict and cell is not None and columns else names.find(cell)
+        # Names beside values may have a title, or a header of their own, above them.
+        caption = not columns and all(line[index] is None or VALUE_WORDS.find(line[index]) for line in body)
+        name = names.match(cell, "name") if strict and cell is not None and not caption else names.find(cell)
         if name in columns:
             raise InputError(f"{name} appears twice. Keep one.")
         if name:
             columns[name] = index
-    if strict and columns:
-        for index, cell in enumerate(header[: min(columns.values())]):
-            if cell is not None and any(line[index] is not None for line in body):
-                names.match(cell, "name")
     if missing := [name for name in required if name not in columns]:
         raise InputError(f"has no {', '.join(missing)}. Add what is missing, and include the names in the range.")
     records = [

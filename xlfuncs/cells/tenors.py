@@ -68,7 +68,9 @@ def refuse_months(cells: Sequence[Cell], unit: str) -> None:
     bare = [tenor[0] for cell in cells if (tenor := parse_tenor(cell)) and tenor[1] is None]
     if unit != "auto" or not bare:
         return
-    quarters = 12 in bare and max(bare) >= 36 and all(value % 3 == 0 for value in bare if value > 12)
+    # Months come in whole quarters: from the third on, or after the first year in a long list.
+    start = 12 if max(bare) >= 36 else 2
+    quarters = 12 in bare and len(bare) > 2 and all(value % 3 == 0 for value in bare if value > start)
     if quarters or max(bare) > _LONGEST_QUOTE:
         raise InputError(
             f"they run to {max(bare):g} and look like months. Set the option tenor_unit to months or years."

@@ -41,6 +41,10 @@ class Vocabulary:
         raise InputError(f"{shown(cell)} is not a known {what}. {hint}")
 
 
+# What heads the second column of names beside values.
+VALUE_WORDS = Vocabulary(["value"], {"value": ["값"]})
+
+
 def listed(items: Iterable[str], most: int = 6) -> str:
     """The first few of many things, for a message."""
     items = list(items)

@@ -42,6 +42,7 @@ ALPHA_SEARCH_OPTIONS = (
     Option("alpha_min", "The lowest alpha that is tried.", Number(0.001, 1), Extrapolation.alpha_min),
 )
 _FAR_FROM_UFR = 0.05
+_LONGEST_MARKET = 60
 
 
 def quotes_of(call: Call, maturities: Floats, rates: Floats) -> Quotes:
@@ -61,6 +62,8 @@ def liquid_part(call: Call, quotes: Quotes) -> Quotes:
     liquid = quotes.up_to(llp)
     if liquid.maturities[-1] < llp - 1e-3:
         call.warn(f"llp: there is no quote at {llp:g} years, so extrapolation starts at {liquid.maturities[-1]:g}.")
+    if liquid.maturities[-1] > _LONGEST_MARKET and call.options["tenor_unit"] == "auto":
+        call.warn(f"maturities: run to {liquid.maturities[-1]:g} years. Set llp, or tenor_unit if they are months.")
     return liquid
 
 

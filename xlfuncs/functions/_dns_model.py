@@ -39,15 +39,10 @@ FIT_OPTIONS = (
     Option("lambda", "Nelson-Siegel decay rate, per year.", _READ_DECAY, 0.7308),
     Option(
         "fit_tenors",
-        "For par yields, where the factors are fitted. Default: 1 to 10 and 20 years, as far as the history goes.",
+        "For par yields, where the factors are fitted. Default: 1 to 10 and 20 years, within the history's tenors.",
         read_tenor_list,
     ),
-    Option(
-        "fit_alpha",
-        "For par yields, the Smith-Wilson alpha that turns them into spot rates.",
-        read_alpha,
-        0.1,
-    ),
+    Option("fit_alpha", "For par yields, the Smith-Wilson alpha that turns them into spot rates.", read_alpha, 0.1),
     *HISTORY_OPTIONS,
 )
 
@@ -114,7 +109,7 @@ def _spot_rates(call: Call, history: History, ufr: float | None) -> tuple[Floats
         return history.tenors, to_continuous(history.yields, options["compounding"])
     if ufr is None:
         raise InputError('par yields become spot rates by Smith-Wilson, which needs a UFR. Add the option "ufr=...".')
-    usual = tuple(tenor for tenor in _PAPER_FIT_TENORS if tenor <= history.tenors[-1])
+    usual = tuple(tenor for tenor in _PAPER_FIT_TENORS if history.tenors[0] <= tenor <= history.tenors[-1])
     tenors = np.array(call.settle("fit_tenors", usual), dtype=float)
     if len(tenors) < 3 or tenors[-1] > history.tenors[-1]:
         raise InputError(f"set fit_tenors to three tenors or more, up to the longest quote, {history.tenors[-1]:g}.")

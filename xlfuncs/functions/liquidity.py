@@ -29,10 +29,7 @@ _WIDE_SPREAD = 0.1
     arguments=(
         Argument("riskfree", "Two columns: maturity and risk-free spot rate."),
         Argument("corporate", "Maturity, then a column of spot rates for each rating, under a header."),
-        Argument(
-            "shares",
-            "The part of each spread that pays for illiquidity: one number, or a table like corporate.",
-        ),
+        Argument("shares", "The part of each spread that pays for illiquidity: one number, or a table like corporate."),
         inputs.TARGETS,
         inputs.UFR,
     ),
@@ -85,8 +82,7 @@ def _read_corporate(call: Call) -> dict[str, Quotes]:
         call.note(f"corporate: no rates for {listed(empty)}, so left out.")
     return {
         rating: Quotes(
-            *read_points(call, "corporate", f"corporate, {rating}", entries),
-            compounding=call.options["compounding"],
+            *read_points(call, "corporate", f"corporate, {rating}", entries), compounding=call.options["compounding"]
         )
         for rating, entries in columns.items()
         if rating not in empty

@@ -27,6 +27,7 @@ _REGIMES = {"ics-2017": (ICS_2017, "intensity"), "k-ics": (K_ICS, "annual")}
 _LTFR_MOVES = ("ltfr_shift", "ltfr_level_shift", "ltfr_level_ratio")
 _HEADER = ("name", "value")
 _STALE_STATE = 0.0025
+_LONGEST_USUAL_LLP = 30
 
 
 @worksheet_function(
@@ -41,11 +42,7 @@ _STALE_STATE = 0.0025
     },
     options=(
         *inputs.QUOTE_OPTIONS,
-        Option(
-            "ufr",
-            "For par yields, the UFR that turns them into spot rates. It has no default.",
-            inputs.read_ufr,
-        ),
+        Option("ufr", "For par yields, the UFR that turns them into spot rates. It has no default.", inputs.read_ufr),
         *FIT_OPTIONS,
         *YIELD_OPTIONS,
     ),
@@ -82,28 +79,15 @@ def dns_fit(call: Call) -> Rows:
     },
     options=(
         choice("regime", "Whose rules turn the shocks into curves.", _REGIMES, {"ics-2017": ["ics"]}),
-        Option(
-            "confidence",
-            "Confidence level of the level and twist shocks.",
-            Number(0.6, 0.99999, rate=True),
-            0.995,
-        ),
+        Option("confidence", "Confidence level of the level and twist shocks.", Number(0.6, 0.99999, rate=True), 0.995),
         Option("horizon", "Years over which the factors move.", Number(0.001, 100), 1.0),
-        choice(
-            "eigenvectors",
-            "orthogonal takes them from N'N, printed from NN' (eq. 18).",
-            ("orthogonal", "printed"),
-        ),
+        choice("eigenvectors", "orthogonal takes them from N'N, printed from NN' (eq. 18).", ("orthogonal", "printed")),
         *inputs.QUOTE_OPTIONS,
         inputs.LLP,
         inputs.SPREAD,
         Option("convergence", "Maturity at which each scenario's alpha is solved.", read_tenor, 60.0),
         *inputs.ALPHA_SEARCH_OPTIONS,
-        Option(
-            "ltfr_shift",
-            "Added to the LTFR in all five scenarios. Default: the regime's.",
-            inputs.read_margin,
-        ),
+        Option("ltfr_shift", "Added to the LTFR in all five scenarios. Default: the regime's.", inputs.read_margin),
         Option(
             "ltfr_level_shift",
             "Further move of the LTFR, up or down, in the level scenarios. Default: the regime's.",
@@ -123,6 +107,8 @@ def dns_shock(call: Call) -> Rows:
     options, ltfr, targets = call.options, call.value("ltfr", inputs.read_ufr), read_targets(call).ravel()
     quotes = inputs.liquid_part(call, inputs.quotes_of(call, *read_two_vectors(call, "maturities", "rates")))
     inputs.warn_if_far_from_ufr(call, "rates", quotes, ltfr)
+    if "llp" not in call.given and options["llp"] > _LONGEST_USUAL_LLP:
+        call.warn(f"llp: not set, so the curve is shocked out to {options['llp']:g} years. The paper stops at 20.")
     from_history = is_history(call.arguments["model"])
     model = fit_history(call, "model", ltfr).model if from_history else read_parameters(call, "model")
     shocks = factor_shocks(model, options["llp"], options["confidence"], options["horizon"], options["eigenvectors"])

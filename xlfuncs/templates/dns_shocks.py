@@ -102,11 +102,7 @@ def _inputs(page: Page, start: Start) -> dict[str, Block]:
             ("paper", "history"),
         ),
         Field(
-            "LTFR",
-            start.ltfr,
-            "rate",
-            "Long-term forward rate of the base curve, annually compounded.",
-            "LongTermRate",
+            "LTFR", start.ltfr, "rate", "Long-term forward rate of the base curve, annually compounded.", "LongTermRate"
         ),
     ]
     shock = option_fields(
@@ -163,8 +159,7 @@ def _history(page: Page, history: History) -> None:
     page.rows("A4", [["date", *labels]], ["text", *["general"] * len(labels)], "header")
     page.rows("A5", rows, ["date", *["yield"] * len(labels)], "input")
     page.define(
-        "History",
-        Block(page.name, 4, 1, max(_HISTORY_ROWS, 2 * len(rows)), max(_HISTORY_COLUMNS, 1 + len(labels))),
+        "History", Block(page.name, 4, 1, max(_HISTORY_ROWS, 2 * len(rows)), max(_HISTORY_COLUMNS, 1 + len(labels)))
     )
     page.run_on(4)
 
@@ -175,11 +170,7 @@ def _compare_scenarios(checks: Checks, scenarios: Block) -> None:
         for row, ltfr in enumerate(papers.SCENARIO_LTFRS, start=1)
     ]
     checks.compare(
-        "Table 1, LTFR",
-        "scenario",
-        rows,
-        0.5,
-        "The paper draws its shocked curves, and prints no values of them.",
+        "Table 1, LTFR", "scenario", rows, 0.5, "The paper draws its shocked curves, and prints no values of them."
     )
     years = "{" + ";".join(map(str, range(1, 21))) + "}"
     twist = Comparison("sum over 1 to 20 years", 0, f"SUM(INDEX({_call('shocks', years)},0,5))")
@@ -206,11 +197,7 @@ def headline(read: Reader) -> list[str]:
     kappas = listed(f"{value:.3f}" for _, value in read("Model")[2:5])
     ten_years = next(row for row in rows if row[0] == 10)
     rates = [f"{name} {rate:.3%}" for name, rate in zip(header[1:], ten_years[1:], strict=True)]
-    return [
-        f"Mean reversion speeds: {kappas}",
-        f"10-year spot rate: {listed(rates[:3])},",
-        f"  {listed(rates[3:])}",
-    ]
+    return [f"Mean reversion speeds: {kappas}", f"10-year spot rate: {listed(rates[:3])},", f"  {listed(rates[3:])}"]
 
 
 TEMPLATE = Template(build, headline, load)

@@ -130,9 +130,7 @@ def _cases(page: Page, policy: Block) -> tuple[Block, Block]:
 def _results(page: Page, cases: Block, costs: Block) -> Block:
     page.define("Cost", page.spill("A4", "Cost of the guarantee", f"={_call('table')}", _RESULT_KINDS, 1))
     page.text(
-        "A7",
-        "pb_gmsb1 is claims over premiums, in present value; pb_gmsb2 is over premiums less withdrawals.",
-        "note",
+        "A7", "pb_gmsb1 is claims over premiums, in present value; pb_gmsb2 is over premiums less withdrawals.", "note"
     )
     heading = "Averages over the scenarios, per policy in force"
     accounts = page.spill("A27", heading, f"={_call('accounts')}", ["general", *["amount"] * 5], _YEARS)

@@ -100,11 +100,7 @@ def _results(page: Page) -> None:
     premium = page.spill("K22", "Liquidity premium", f"={_call('premium')}", kinds, TARGET_ROWS)
     axes, years = ("Maturity (years)", "Rate (% a year)"), riskfree.column(0)
     page.lines(
-        "A4",
-        "Risk-free and adjusted spot rates",
-        axes,
-        years,
-        [riskfree.column(1), *map(adjusted.column, (1, 2))],
+        "A4", "Risk-free and adjusted spot rates", axes, years, [riskfree.column(1), *map(adjusted.column, (1, 2))]
     )
     page.lines("I4", "Liquidity premium", axes, years, map(premium.column, (1, 2)), first_line=1)
 

@@ -93,12 +93,7 @@ class Page:
         self._write(*position_of(at), content, role, kind)
 
     def rows(
-        self,
-        at: str,
-        rows: Iterable[Sequence[Content]],
-        kinds: Sequence[str],
-        role: str = "plain",
-        height: int = 0,
+        self, at: str, rows: Iterable[Sequence[Content]], kinds: Sequence[str], role: str = "plain", height: int = 0
     ) -> Block:
         """Rows of a column for each of `kinds`, and formatted blank ones up to `height`."""
         (top, left), rows = position_of(at), list(rows)
@@ -121,10 +116,7 @@ class Page:
         """A heading, a header and rows. The block starts at the header."""
         self.text(at, heading, "heading")
         self.rows(
-            _below(at, 1),
-            [header],
-            [kind if kind in ("text", "aside") else "general" for kind in kinds],
-            "header",
+            _below(at, 1), [header], [kind if kind in ("text", "aside") else "general" for kind in kinds], "header"
         )
         body = self.rows(_below(at, 2), rows, kinds, role, height)
         return body.rows(-1)
@@ -138,11 +130,7 @@ class Page:
             row = top + index
             self._write(row, left, field.label, "plain", "text")
             self._write(
-                row,
-                left + 1,
-                field.value,
-                "plain" if isinstance(field.value, Formula) else "input",
-                field.kind,
+                row, left + 1, field.value, "plain" if isinstance(field.value, Formula) else "input", field.kind
             )
             self._write(row, left + 2, field.note, "note", "aside")
             if field.name:
@@ -223,12 +211,7 @@ class Page:
         chart = self._workbook.add_chart({"type": "column"})
         for (name, values), colour in zip(series.items(), BARS, strict=True):
             chart.add_series(
-                {
-                    "name": f"={name}",
-                    "categories": f"={labels}",
-                    "values": f"={values}",
-                    "fill": {"color": colour},
-                }
+                {"name": f"={name}", "categories": f"={labels}", "values": f"={values}", "fill": {"color": colour}}
             )
         self._place(at, chart, title, axes, {})
 

@@ -73,11 +73,7 @@ PB_GMSB1 = {
     0.025: _percent(3.27, 2.05, 2.05, 2.17),
     0.03: _percent(5.36, 3.36, 3.36, 3.62),
 }
-PB_GMSB2 = {
-    0.02: _percent(1.24, 1.26, 1.30),
-    0.025: _percent(2.42, 2.45, 2.57),
-    0.03: _percent(3.99, 3.99, 4.25),
-}
+PB_GMSB2 = {0.02: _percent(1.24, 1.26, 1.30), 0.025: _percent(2.42, 2.45, 2.57), 0.03: _percent(3.99, 3.99, 4.25)}
 
 MORTALITY_SOURCE = (
     "7th standard risk rates, Korea Insurance Development Institute (Society of Actuaries tables 2749, 2750)."

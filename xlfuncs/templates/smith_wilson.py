@@ -40,13 +40,7 @@ def build() -> bytes:
         "Extrapolation",
         [
             Field("UFR", papers.UFR_2015, "rate", "Ultimate forward rate, annually compounded.", "UltimateRate"),
-            Field(
-                "alpha",
-                papers.ALPHA_2015,
-                "general",
-                "Speed of convergence, per year. Blank: solved for.",
-                "Alpha",
-            ),
+            Field("alpha", papers.ALPHA_2015, "general", "Speed of convergence, per year. Blank: solved for.", "Alpha"),
         ],
     )
     options = option_fields(

@@ -52,9 +52,7 @@ def price(policy: Policy, basis: Basis) -> Pricing:
     acquisition = loadings.acquisition_face * face + loadings.acquisition_premium * standard_net_premium
     annuity = endowment[paying].sum()
     fixed_expenses = np.where(
-        paying,
-        acquisition / annuity + loadings.maintenance_face * face / 12,
-        loadings.maintenance_paid_up * face / 12,
+        paying, acquisition / annuity + loadings.maintenance_face * face / 12, loadings.maintenance_paid_up * face / 12
     )
     premium = float((benefits + endowment @ fixed_expenses) / (annuity * (1 - loadings.on_premium)))
     premiums = np.where(paying, premium, 0.0)

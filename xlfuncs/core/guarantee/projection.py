@@ -41,11 +41,7 @@ def project(policy: Policy, basis: Basis, pricing: Pricing, rates: Floats) -> It
     for month in range(months):
         if behaviour.withdrawal != "none" and month >= _FIRST_WITHDRAWAL_MONTH:
             share = behaviour.withdrawal_rate * withdrawal_factor(
-                behaviour.withdrawal,
-                values[GUARANTEED],
-                values[CREDITED],
-                credited_rates[month],
-                policy.pricing_rate,
+                behaviour.withdrawal, values[GUARANTEED], values[CREDITED], credited_rates[month], policy.pricing_rate
             )
             taken = np.minimum(share * values, np.maximum(accounts - 12 * pricing.monthly_premium, 0.0))
             if behaviour.withdrawal_basis == "credited":

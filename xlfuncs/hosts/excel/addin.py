@@ -40,11 +40,7 @@ class Installation:
 
 
 def build_addin(installation: Installation) -> bytes:
-    values = {
-        "xlwings_version": metadata.version("xlwings"),
-        "udf_module": UDF_MODULE,
-        "error_marker": ERROR_MARKER,
-    }
+    values = {"xlwings_version": metadata.version("xlwings"), "udf_module": UDF_MODULE, "error_marker": ERROR_MARKER}
     modules = vba.read_modules(values)
     _check_entry_point(modules["XlfuncsServer"])
     modules["XlfuncsFunctions"] = vba.wrappers(FUNCTIONS.values())

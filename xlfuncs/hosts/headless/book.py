@@ -84,10 +84,9 @@ def read_book(package: Package) -> Book:
     try:
         scopes = [name.casefold() for name in parts]
         names = {
-            (
-                scopes[int(scope)] if (scope := name.get("localSheetId")) else None,
-                name.get("name", "").casefold(),
-            ): (name.text or "")
+            (scopes[int(scope)] if (scope := name.get("localSheetId")) else None, name.get("name", "").casefold()): (
+                name.text or ""
+            )
             for name in workbook.iter(f"{MAIN}definedName")
         }
         sheets = [_read_sheet(package, name, part, strings, date1904) for name, part in parts.items() if part]

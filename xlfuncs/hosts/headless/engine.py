@@ -65,23 +65,26 @@ class _Calculation:
             for job, rows in live:
                 job.kept = gap_in(rows)
             if not any(job.kept for job, _ in live):
-                break
+                return self._report(live)
 
+    def _report(self, live: list[tuple[Job, list[list[Any]]]]) -> Report:
         report = Report({sheet.name: {} for sheet in self._book.sheets}, [], [])
-        causes, consequences = list[str](), list[str]()
+        causes, consequences, first_places = list[str](), list[str](), dict[str, str]()
         for job, raw in live:
             rows = [[from_engine(value) for value in row] for row in raw]
             report.results[job.sheet.name][job.position] = rows
-            report.warnings.extend(f"{job.place}: {warning}" for warning in warnings_of(job))
+            for warning in warnings_of(job):
+                # Several outputs of one call all give its warnings.
+                first_places.setdefault(warning, job.place)
             if failure := failure_of(job, rows):
-                (causes if any(call.failure and not call.given_errors for call in job.calls) else consequences).append(
-                    f"{job.place}: {failure}"
-                )
+                is_cause = any(call.failure and not call.given_errors for call in job.calls)
+                (causes if is_cause else consequences).append(f"{job.place}: {failure}")
         kept = [
             f"{job.place}: not recalculated, as it {job.kept}. Its saved value is kept, and used by other cells."
             for job in self._jobs
             if job.kept
         ]
+        report.warnings.extend(f"{where}: {warning}" for warning, where in first_places.items())
         if self._book.date1904 and self._calls:
             report.warnings.append("the workbook counts dates from 1904, so xlfuncs reads its dates four years early.")
         report.failures.extend([*causes, *kept, *consequences])
@@ -109,9 +112,7 @@ class _Calculation:
                     # The callback costs time, so formulas that can only give one value go without.
                     single = job.formula.kind == "plain" and not job.calls and not set(job.text) & set(":[{(#")
                     engine.set_formula(
-                        job.sheet.name,
-                        *job.position,
-                        f"={job.text}" if single else f"={_FIT}({number},{job.text})",
+                        job.sheet.name, *job.position, f"={job.text}" if single else f"={_FIT}({number},{job.text})"
                     )
             engine.evaluate_all()
         except Exception as error:  # the engine has no common base class for its errors
@@ -148,10 +149,8 @@ class _Calculation:
 
     def _fit(self, number: float, value: Any) -> Any:
         """A result as its kind of formula shows it: spilled, fitted to its range, or one cell."""
-        job, rows = (
-            self._jobs[int(number)],
-            [[0.0 if cell is None else cell for cell in row] for row in as_rows(value)],
-        )
+        job = self._jobs[int(number)]
+        rows = [[0.0 if cell is None else cell for cell in row] for row in as_rows(value)]
         job.shape = height, width = len(rows), len(rows[0])
         if job.formula.kind == "dynamic":
             area, obstacles = Area.at(job.position, height, width), [table.area for table in job.sheet.tables]
@@ -190,15 +189,12 @@ def _load_sheet(engine: formualizer.Workbook, sheet: Sheet, jobs: list[Job]) -> 
         for position in job.formula.area.positions():
             if position == job.position or position not in sheet.formulas:
                 values.pop(position, None)
-    for _, run in groupby(enumerate(sorted(values)), key=lambda item: (item[1][0], item[1][1] - item[0])):
+    # Each batch has a fixed cost, so one is sent for each unbroken run down a column.
+    by_column = sorted(values, key=lambda position: position[::-1])
+    for _, run in groupby(enumerate(by_column), key=lambda item: (item[1][1], item[1][0] - item[0])):
         positions = [position for _, position in run]
-        engine.set_values_batch(sheet.name, *positions[0], [[to_engine(values[position]) for position in positions]])
+        engine.set_values_batch(sheet.name, *positions[0], [[to_engine(values[position])] for position in positions])
     for table in sheet.tables:
         engine.add_table(
-            table.name,
-            sheet.name,
-            table.area,
-            table.columns,
-            header_row=table.header_row,
-            totals_row=table.totals_row,
+            table.name, sheet.name, table.area, table.columns, header_row=table.header_row, totals_row=table.totals_row
         )
