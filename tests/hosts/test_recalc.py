@@ -255,6 +255,7 @@ UNREADABLE = {
     "broken XML": edited(GOOD, "</sheetData>", ""),
     "bad number": edited(GOOD, "<v>1</v>", "<v>one</v>"),
     "bad address": edited(GOOD, 'r="A1"', 'r="1A"'),
+    "row past the sheet": edited(GOOD, '<row r="8"', '<row r="9999999"'),
     "entities": edited(GOOD, "<worksheet ", '<!DOCTYPE w [<!ENTITY e "x">]><worksheet '),
 }
 

@@ -9,8 +9,9 @@ from pathlib import Path
 from xlfuncs.cells.dates import is_date
 from xlfuncs.cells.grid import Grid, to_grid
 from xlfuncs.errors import InputError
+from xlfuncs.storage.addresses import Position
 from xlfuncs.storage.files import read_file
-from xlfuncs.storage.package import MAIN, OLE_SIGNATURE, Package, Position, cells_of
+from xlfuncs.storage.package import MAIN, OLE_SIGNATURE, Package, cells_of
 
 _MAX_CELLS = 20_000_000
 _DAMAGED = "cannot be read as a workbook. Open it in Excel and save it as .xlsx, without a password."

@@ -9,10 +9,10 @@ import numpy as np
 
 from xlfuncs.cells.grid import text
 from xlfuncs.errors import InputError, NoSolutionError
+from xlfuncs.storage.addresses import SHEET_COLUMNS, SHEET_ROWS
 
 Value = float | str | bool
 Rows = list[list[Value]]
-SHEET_ROWS, SHEET_COLUMNS = 1_048_576, 16_384
 
 
 def table(columns: Mapping[str, Iterable[Any]]) -> Rows:

@@ -2,7 +2,6 @@
 
 import io
 import posixpath
-import re
 import zipfile
 import zlib
 from collections.abc import Iterator
@@ -11,13 +10,13 @@ from urllib.parse import unquote
 from lxml import etree
 
 from xlfuncs.errors import InputError
+from xlfuncs.storage.addresses import Position, position_of
 from xlfuncs.storage.files import MAX_BYTES
 
 MAIN = "{http://schemas.openxmlformats.org/spreadsheetml/2006/main}"
 _RELATIONSHIP_ID = "{http://schemas.openxmlformats.org/officeDocument/2006/relationships}id"
 OLE_SIGNATURE = b"\xd0\xcf\x11\xe0"
 Element = etree._Element
-Position = tuple[int, int]  # row and column, from 1
 
 
 class Package:
@@ -91,29 +90,7 @@ def cells_of(sheet: Element) -> Iterator[tuple[Position, Element]]:
     """Each cell element of a worksheet. A row or cell without an address follows the one before it."""
     row = 0
     for line in sheet.iterfind(f"{MAIN}sheetData/{MAIN}row"):
-        row, column = int(line.get("r", row + 1)), 0
+        row, column = position_of(f"A{line.get('r', row + 1)}")[0], 0
         for cell in line.iterfind(f"{MAIN}c"):
             column = position_of(address)[1] if (address := cell.get("r")) else column + 1
             yield (row, column), cell
-
-
-def position_of(address: str) -> Position:
-    match = re.fullmatch(r"\$?([A-Z]{1,3})\$?([0-9]{1,7})", address)
-    if not match:
-        raise InputError(f"is damaged: {address[:20]!r} is not a cell address.")
-    return int(match[2]), column_number(match[1])
-
-
-def address_of(position: Position) -> str:
-    return f"{column_letters(position[1])}{position[0]}"
-
-
-def column_number(letters: str) -> int:
-    number = 0
-    for letter in letters.upper():
-        number = 26 * number + ord(letter) - ord("A") + 1
-    return number
-
-
-def column_letters(number: int) -> str:
-    return column_letters((number - 1) // 26) + chr(ord("A") + (number - 1) % 26) if number else ""

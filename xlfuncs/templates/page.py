@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from xlfuncs.cells.registry import Function
-from xlfuncs.storage.package import address_of, column_letters, position_of
+from xlfuncs.storage.addresses import address_of, column_letters, position_of
 from xlfuncs.templates.styles import ALERT, BARS, KINDS, LINES, ROLES
 
 

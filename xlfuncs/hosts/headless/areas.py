@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from itertools import product
 from typing import NamedTuple
 
-from xlfuncs.storage.package import Position, address_of, position_of
+from xlfuncs.storage.addresses import Position, address_of, position_of
 
 
 class Area(NamedTuple):

@@ -7,7 +7,8 @@ from typing import Literal, NamedTuple
 
 from xlfuncs.errors import InputError
 from xlfuncs.hosts.headless.areas import Area, unquoted
-from xlfuncs.storage.package import MAIN, Element, Package, Position, cells_of
+from xlfuncs.storage.addresses import Position
+from xlfuncs.storage.package import MAIN, Element, Package, cells_of
 
 _MAX_ARRAY_CELLS = 5_000_000
 

@@ -24,7 +24,7 @@ from xlfuncs.hosts.headless.engine_values import (
 )
 from xlfuncs.hosts.headless.formulas import Rewriter, Unsupported
 from xlfuncs.hosts.headless.jobs import Call, Job, failure_of, warnings_of
-from xlfuncs.storage.package import Position
+from xlfuncs.storage.addresses import Position
 
 Results = dict[Position, list[list[Value]]]
 
@@ -115,7 +115,9 @@ class _Calculation:
                         job.sheet.name, *job.position, f"={job.text}" if single else f"={_FIT}({number},{job.text})"
                     )
             engine.evaluate_all()
-        except Exception as error:  # the engine has no common base class for its errors
+        except KeyboardInterrupt:
+            raise
+        except BaseException as error:  # the engine's errors have no common base, and a Rust panic is no Exception
             if self._interruption is None:
                 raise InputError(f"cannot be calculated: {error}") from None
         if self._interruption is not None:

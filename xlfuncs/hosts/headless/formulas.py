@@ -6,11 +6,10 @@ from functools import cache
 
 import formualizer
 
-from xlfuncs.cells.results import SHEET_COLUMNS, SHEET_ROWS
 from xlfuncs.functions import FUNCTIONS
 from xlfuncs.hosts.headless.areas import unquoted
 from xlfuncs.hosts.headless.book import Book, Formula
-from xlfuncs.storage.package import Position, column_letters, column_number
+from xlfuncs.storage.addresses import SHEET_COLUMNS, SHEET_ROWS, Position, column_letters, column_number
 
 # Excel writes an add-in's path or link number in front of its functions.
 _ADDIN_PREFIX = re.compile(r"^(?:.*!)?(?:_xll\.|_xludf\.)?", re.IGNORECASE)

@@ -5,7 +5,7 @@ from typing import Any
 
 from xlfuncs.hosts.headless.areas import Area, place
 from xlfuncs.hosts.headless.book import ErrorValue, Formula, Sheet, Value
-from xlfuncs.storage.package import Position
+from xlfuncs.storage.addresses import Position
 
 
 @dataclass

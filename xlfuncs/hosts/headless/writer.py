@@ -8,7 +8,8 @@ from lxml import etree
 from xlfuncs.hosts.headless.areas import Area
 from xlfuncs.hosts.headless.book import ErrorValue, Sheet, Value
 from xlfuncs.hosts.headless.engine import Results
-from xlfuncs.storage.package import MAIN, Element, Package, Position, address_of, cells_of
+from xlfuncs.storage.addresses import Position, address_of
+from xlfuncs.storage.package import MAIN, Element, Package, cells_of
 
 # In a file, Excel itself stores these newer errors as #VALUE!, with the detail elsewhere.
 _NEWER_ERRORS = ("#SPILL!", "#CALC!")
@@ -76,8 +77,9 @@ class _Cells:
         self._data = next(root.iterfind(f"{MAIN}sheetData"))
         self._cells = dict(cells_of(root))
         self._styles = [
-            (range(int(column.get("min", 0)), int(column.get("max", 0)) + 1), column.get("style"))
+            (range(int(first), int(last) + 1), column.get("style"))
             for column in root.iterfind(f"{MAIN}cols/{MAIN}col")
+            if (first := column.get("min", "")).isdecimal() and (last := column.get("max", "")).isdecimal()
         ]
         self._rows: dict[int, Element] = {}
         number = 0
