@@ -99,7 +99,7 @@ def test_a_users_curve_with_an_added_tenor_and_target(demo):
 
 
 def test_a_rating_added_to_the_liquidity_template(demo):
-    book = with_inputs(demo[0] / "liquidity-premium.xlsx", {"I11": "AA", "I12": 0.0262, "H28": "AA", "H29": 0.5})
+    book = with_inputs(demo[0] / "liquidity-premium.xlsx", {"I13": "AA", "I14": 0.0262, "H29": "AA", "H30": 0.5})
     assert [book["Results"][cell].value for cell in ("N23", "N24")] == ["AA", pytest.approx(0.005)]
 
 
@@ -125,7 +125,7 @@ def test_new_dns_shocks_from_the_weekly_ktb_file(reference, tmp_path):
     checked = {"kappa1": 0.436, "kappa2": 0.905, "kappa3": 3.486}
     shown = {row[0]: row[2] for row in book["Checks"].values if row[0] in checked}
     assert shown == pytest.approx(checked, abs=5e-4)
-    narrowed = dict(named(with_inputs(tmp_path / "out.xlsx", {"J27": 2010, "J28": 2017}), "Model"))
+    narrowed = dict(named(with_inputs(tmp_path / "out.xlsx", {"J28": 2010, "J29": 2017}), "Model"))
     assert {name: narrowed[name] for name in checked} == pytest.approx(shown)
 
 

@@ -9,14 +9,14 @@ from xlfuncs.templates import papers
 from xlfuncs.templates.checks import Checks, Comparison
 from xlfuncs.templates.dns_start import PAPER_FIT, Start, paper_start, user_start
 from xlfuncs.templates.histories import history_rows
-from xlfuncs.templates.page import Block, Field, Formula, Page, option_fields
+from xlfuncs.templates.page import READING, Block, Field, Formula, Page, option_fields
 from xlfuncs.templates.template import Reader, Template
 from xlfuncs.templates.workbook import TARGET_ROWS, TARGETS, Workbook, add_targets
 
 _HISTORY_ROWS, _HISTORY_COLUMNS = 10_000, 26
 _MODEL_ROWS = 16
 # Formatted as text, so that Excel leaves 2010-03 and 1, 2 as they are typed.
-_TEXT_OPTIONS = ("from", "to", "tenors", "fit_tenors")
+_TEXT_OPTIONS = ("from", "to", "tenors", "fit_tenors", "series")
 
 
 def _call(output: str, targets: str = "Targets") -> str:
@@ -69,7 +69,7 @@ def _build(start: Start) -> bytes:
         fit.spill("A4", "Parameters", '=DNSFIT(History,"parameters",FitOptions)', ["text", "decimal"], _MODEL_ROWS),
     )
     fit.spill("D4", "Sample", '=DNSFIT(History,"summary",FitOptions)', ["text", "general"], 3)
-    fit.rows("E9", [], ["decimal"], height=2)
+    fit.rows("D9", [], ["text", "decimal"], height=2)
     _history(book.page("History", start.history_note, [12, *[9] * (_HISTORY_COLUMNS - 1)]), start.history)
 
     if start.source == "paper":
@@ -115,12 +115,12 @@ def _inputs(page: Page, start: Start) -> dict[str, Block]:
         llp=(None, "general"),
         spread=(0, "rate"),
         convergence=(60, "general"),
-        **{name: fit[name] for name in ("unit", "zeros")},
+        **{name: fit[name] for name in READING},
     )
     ufr = Field("ufr", Formula("=LongTermRate"), "rate", "Turns par yields into spot rates.")
     page.define(
         "FitOptions",
-        page.fields("I22", "Options of the fit to History", [*option_fields(FUNCTIONS["DNSFIT"], **fit), ufr]),
+        page.fields("I23", "Options of the fit to History", [*option_fields(FUNCTIONS["DNSFIT"], **fit), ufr]),
     )
     return {
         "Model and LTFR": page.fields("I4", "Model and LTFR", main),

@@ -29,7 +29,13 @@ _FIT: dict[str, Content] = {
     "sample": "all",
     "fit_tenors": None,
     "fit_alpha": 0.1,
+}
+# And those that say how to read History. They are not carried over from a file, which the sheet holds cleaned.
+_READING: dict[str, Content] = {
+    "series": None,
+    "date_order": "auto",
     "unit": "auto",
+    "tenor_unit": "auto",
     "zeros": "auto",
 }
 
@@ -54,7 +60,7 @@ class Start:
             dates[0] <= dt.date(2010, 1, 31)
             and dates[-1] >= dt.date(2017, 12, 1)
             and set(_PAPER_TENORS) <= set(self.history.tenors)
-            and all(self.fit[name] == _FIT[name] for name in ("instrument", "unit", "zeros"))
+            and all(self.fit[name] == (_FIT | _READING)[name] for name in ("instrument", "unit", "zeros"))
         )
 
 
@@ -66,16 +72,15 @@ def paper_start() -> Start:
         '"SIMULATED par yields on fictitious dates, to show the layout. Do not use them.","Your own yields.")'
     )
     curve_note = "As built, the curve to shock is that of Korean treasury bonds on 2017-12-29."
-    return Start("paper", history, note, papers.TREASURY_2017, curve_note, papers.LTFR_2017, _FIT)
+    return Start("paper", history, note, papers.TREASURY_2017, curve_note, papers.LTFR_2017, _FIT | _READING)
 
 
 def user_start(path: Path, sheet: str | None, options: str | None) -> tuple[Start, list[str]]:
     """With lines that say what was understood and assumed."""
     loaded = load_history(path, sheet, options)
     history, call, tenors = loaded.history, loaded.call, _tenors_to_fit(loaded)
-    fit = _FIT | {name: as_value(call.options[name]) for name in call.given & set(_FIT)}
+    fit = _FIT | {name: as_value(call.options[name]) for name in call.given & set(_FIT)} | _READING
     fit["tenors"] = as_value(tenors)
-    # The sheet holds decimals, with blanks for missing quotes, whatever the file held.
     fit["unit"] = "decimal" if np.nanmax(np.abs(history.yields)) >= 0.25 else "auto"
     fit["zeros"] = "rate" if (history.yields == 0).any() else "auto"
     if fit["instrument"] == "zero" and "frequency" not in call.given:

@@ -7,7 +7,7 @@ from xlfuncs.core.guarantee.behaviour import WITHDRAWALS
 from xlfuncs.functions import FUNCTIONS
 from xlfuncs.templates import papers
 from xlfuncs.templates.checks import Checks, Comparison
-from xlfuncs.templates.page import Block, Content, Field, Formula, Page, option_fields
+from xlfuncs.templates.page import READING, Block, Content, Field, Formula, Page, option_fields
 from xlfuncs.templates.template import Reader, Template
 from xlfuncs.templates.workbook import Workbook
 
@@ -39,6 +39,7 @@ def build() -> bytes:
             "The paper does not print its curve. This one is the treasury par curve of the same date in Tae et al., "
             "with an assumed yield at 30 years, linear between quotes and flat after.",
             "The paper uses the 8th mortality table; this workbook has the 7th.",
+            "For 5-pay policies the cost is 12-13% below the paper's Table 10, for a reason that is not known.",
             "Each account withdraws a share of its own surrender value, which reproduces the paper's tables. Its "
             "equations 2-3 take the same amount from both: that is withdrawal_basis = credited.",
         ],
@@ -51,10 +52,10 @@ def build() -> bytes:
     results = book.page("Results", "Amounts are in the currency of the face amount.", [22] * 8)
     checks = Checks(book, {"GMSBCOST": f"={_call('check')}", "GMSBCOST, cases": f"={_call('check', 'Cases')}"})
     cases, costs = _cases(
-        book.page("Cases", "The policy on Inputs, on the same scenarios.", [19, 8, 6, 13, *[15] * 10]),
+        book.page("Cases", "The policy on Inputs, on the same scenarios.", [19, 8, 6, 13, *[15] * 9, 18]),
         watched["Policy"],
     )
-    mortality = book.page("Mortality", papers.MORTALITY_SOURCE, [10, 12, 12, 60]).run_on(5)
+    mortality = book.page("Mortality", f"As shipped: {papers.MORTALITY_SOURCE}", [10, 12, 12, 75]).run_on(5)
     kinds = ["general", "decimal", "decimal"]
     table = mortality.table(
         "A4", "Annual death rates", ["age", "male", "female"], papers.mortality(), kinds, "input", 125
@@ -93,6 +94,7 @@ def _inputs(page: Page) -> dict[str, Block]:
         FUNCTIONS["GMSBCOST"],
         instrument=("par", "general"),
         frequency=(2, "general"),
+        compounding=("annual", "general"),
         withdrawal=("none", "general"),
         withdrawal_rate=(Behaviour.withdrawal_rate, "rate"),
         withdrawal_basis=("own", "general"),
@@ -102,6 +104,7 @@ def _inputs(page: Page) -> dict[str, Block]:
         scenarios=(Sampling.scenarios, "amount"),
         seed=(Sampling.seed, "general"),
         sampling=("sobol", "general"),
+        **READING,
     )
     return {
         "Policy": page.define("Policy", page.fields("E4", "Policy", policy)),

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from xlfuncs.cells.registry import Function
+from xlfuncs.cells.yields import YIELD_OPTIONS
 from xlfuncs.storage.addresses import address_of, column_letters, position_of
 from xlfuncs.templates.styles import ALERT, BARS, KINDS, LINES, ROLES
 
@@ -52,6 +53,10 @@ class Field:
     note: str
     name: str | None = None
     choices: Sequence[str] = ()
+
+
+# Messages about doubtful input name these options, so every template has them.
+READING: dict[str, tuple[Content, str]] = {option.name: (option.default, "general") for option in YIELD_OPTIONS}
 
 
 def option_fields(function: Function, **values: tuple[Content, str]) -> list[Field]:

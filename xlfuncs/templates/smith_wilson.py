@@ -3,7 +3,7 @@
 from xlfuncs.functions import FUNCTIONS
 from xlfuncs.templates import papers
 from xlfuncs.templates.checks import Checks, by_maturity
-from xlfuncs.templates.page import Field, option_fields
+from xlfuncs.templates.page import READING, Field, option_fields
 from xlfuncs.templates.template import Reader, Template
 from xlfuncs.templates.workbook import TARGET_ROWS, Workbook, add_targets
 
@@ -18,14 +18,14 @@ def build() -> bytes:
         "Fits a discount curve through market rates, and extrapolates it to an ultimate forward rate (UFR).",
         steps=[
             "On Inputs, enter your maturities and rates, and set instrument to zero (spot rates) or par (bond or "
-            "swap yields). For more rows, insert them inside a coloured block.",
+            "swap yields). For more rows, insert cells inside a coloured block.",
             "Enter the UFR. Clear alpha to have it solved for, as EIOPA does.",
         ],
         notes=[
             "The UFR is annually compounded. So are the other rates, unless compounding says otherwise.",
             "The forward rate is the instantaneous one, unless forward_period is set.",
         ],
-        sources=[f"{papers.OH_PARK_CHOI} Equations 5-8, and the government rates of Tables 6 and 7."],
+        sources=[f"{papers.OH_PARK_CHOI} Equations 5-8, and Tables 6 and 7."],
     )
     inputs = book.page(
         "Inputs", "As shipped: Korean government spot rates at the end of 2015.", [12, 12, 3, 12, 3, 16, 12, 92]
@@ -55,7 +55,7 @@ def build() -> bytes:
         cra=(0, "rate"),
         spread=(0, "rate"),
         forward_period=(0, "general"),
-        unit=("auto", "general"),
+        **READING,
     )
     settings = inputs.define("Options", inputs.fields("F8", "Options", options))
 

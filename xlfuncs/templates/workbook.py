@@ -63,7 +63,8 @@ class Workbook:
             if block.height > copy.height:
                 differences.append(f"COUNTA({block.rows(copy.height)})")
             row += copy.height + 2
-        return Formula(f'=IF({"+".join(differences)}=0,"yes","no")')
+        # Inserted cells leave ranges of different sizes, which is an error and a change.
+        return Formula(f'=IFERROR(IF({"+".join(differences)}=0,"yes","no"),"no")')
 
     def to_bytes(self) -> bytes:
         self._workbook.close()
