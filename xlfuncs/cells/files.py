@@ -4,6 +4,7 @@ import codecs
 import csv
 import io
 import re
+from collections.abc import Iterable
 from pathlib import Path
 
 from xlfuncs.cells.dates import is_date
@@ -30,22 +31,25 @@ def read_sheets(path: Path) -> dict[str, Grid]:
 def _read_xlsx(data: bytes) -> dict[str, Grid]:
     from python_calamine import CalamineError, CalamineWorkbook
 
-    package, sheets = Package(data), {}
-    for name, part in package.sheets().items():
-        if part is None:
-            continue
-        errors = _scan(package, part)
-        try:
-            sheet = CalamineWorkbook.from_filelike(io.BytesIO(data)).get_sheet_by_name(name)
-        except CalamineError:
-            raise InputError(_DAMAGED) from None
-        rows: list[list[object]] = [list(row) for row in sheet.to_python(skip_empty_area=False)]
-        for (row, column), error in errors.items():
-            rows.extend([] for _ in range(row - len(rows)))
-            rows[row - 1].extend([None] * (column - len(rows[row - 1])))
-            rows[row - 1][column - 1] = error
-        sheets[name] = to_grid(rows)
-    return sheets
+    package = Package(data)
+    errors = {name: _scan(package, part) for name, part in package.sheets().items() if part}
+    try:
+        book = CalamineWorkbook.from_filelike(io.BytesIO(data))
+        return {
+            name: _with_errors(book.get_sheet_by_name(name).to_python(skip_empty_area=False), found)
+            for name, found in errors.items()
+        }
+    except CalamineError:
+        raise InputError(_DAMAGED) from None
+
+
+def _with_errors(values: Iterable[Iterable[object]], errors: dict[Position, str]) -> Grid:
+    rows = [list(row) for row in values]
+    for (row, column), error in errors.items():
+        rows.extend([] for _ in range(row - len(rows)))
+        rows[row - 1].extend([None] * (column - len(rows[row - 1])))
+        rows[row - 1][column - 1] = error
+    return to_grid(rows)
 
 
 def _scan(package: Package, part: str) -> dict[Position, str]:

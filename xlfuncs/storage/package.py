@@ -5,6 +5,7 @@ import posixpath
 import zipfile
 import zlib
 from collections.abc import Iterator
+from functools import cached_property
 from urllib.parse import unquote
 
 from lxml import etree
@@ -61,7 +62,7 @@ class Package:
             if link.get("Type", "").endswith(f"/{kind}") and link.get("TargetMode") != "External"
         }
 
-    @property
+    @cached_property
     def workbook_part(self) -> str:
         for part in self.related("", "officeDocument").values():
             if self.xml(part).tag == f"{MAIN}workbook":
