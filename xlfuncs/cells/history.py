@@ -11,7 +11,7 @@ from xlfuncs.cells.dates import read_dates, read_end, read_start
 from xlfuncs.cells.grid import Cell, refuse_error, shown, text
 from xlfuncs.cells.history_layout import Layout, find_layout
 from xlfuncs.cells.options import Option, choice
-from xlfuncs.cells.tenors import read_maturity, read_tenor_list, refuse_months
+from xlfuncs.cells.tenors import SAME_TENOR, read_maturity, read_tenor_list, refuse_months
 from xlfuncs.cells.words import listed
 from xlfuncs.cells.yields import Block, read_yields
 from xlfuncs.errors import InputError, located
@@ -36,7 +36,6 @@ HISTORY_OPTIONS = (
     Option("series", "A word that picks one series from a history that holds several.", _read_series),
     choice("date_order", "How to read 01/02/2009. auto lets the whole column settle it.", ("auto", "dmy", "mdy")),
 )
-_SAME_TENOR = 1e-3
 # A yield that moves this much within a fortnight is more often a typo or a change of unit.
 _JUMP = 0.015
 
@@ -105,7 +104,7 @@ def _pick_columns(call: Call, layout: Layout) -> dict[float, int]:
         years = np.array([read_maturity(cell, unit) for cell in layout.tenors])
     columns = {}
     for tenor in wanted or sorted(years):
-        found = np.flatnonzero(np.abs(years - tenor) < _SAME_TENOR)
+        found = np.flatnonzero(np.abs(years - tenor) < SAME_TENOR)
         if len(found) == 0:
             available = listed((f"{year:g}" for year in sorted(years)), most=20)
             raise InputError(f"has no tenor {tenor:g}, only {available}. Change the option tenors.")

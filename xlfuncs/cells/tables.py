@@ -8,7 +8,7 @@ from xlfuncs.cells.call import Call
 from xlfuncs.cells.grid import Cell, Grid, is_blank, refuse_error, shown, text, transposed, trimmed
 from xlfuncs.cells.numbers import parse_number
 from xlfuncs.cells.tenors import parse_tenor
-from xlfuncs.cells.vectors import Entry, is_heading, read_points
+from xlfuncs.cells.vectors import Entry, is_header, is_heading, read_points
 from xlfuncs.cells.words import VALUE_WORDS, Vocabulary, plain
 from xlfuncs.cells.yields import Block
 from xlfuncs.errors import InputError, located
@@ -85,7 +85,7 @@ def read_maturity_table(grid: Grid) -> dict[str, list[Entry]]:
     if len(used) < 2:
         raise InputError("needs two columns at least: maturities, then rates. Widen the range.")
     first, header = used[0], lines[0][1]
-    headed = is_heading(header[first]) or (header[first] is None and is_heading(header[used[1]]))
+    headed = is_header(header[first], header[used[1]])
     if not headed and len(used) > 2:
         raise InputError(f"has {len(used)} columns and no header. Add a header row that names them.")
     columns: dict[str, list[Entry]] = {}

@@ -9,6 +9,8 @@ from xlfuncs.cells.words import plain
 from xlfuncs.errors import InputError
 
 MAX_YEARS = 1000
+# Tenors this close, in years, are one tenor typed to different digits.
+SAME_TENOR = 1e-3
 _LONGEST_QUOTE = 150
 
 _COUNT = r"(\d{1,4}(?:[.,]\d+)?)[ -]?"

@@ -36,6 +36,11 @@ def is_heading(cell: Cell) -> bool:
     )
 
 
+def is_header(maturity: Cell, value: Cell) -> bool:
+    """Whether the first cells of maturities and values are headings. The corner may be blank."""
+    return is_heading(value if maturity is None else maturity)
+
+
 def read_targets(call: Call) -> Block:
     """Times in years (rows, columns), in the shape of the `targets` range less its header and blank end."""
     with located("targets"):
@@ -57,8 +62,7 @@ def read_two_vectors(call: Call, maturities: str, rates: str) -> tuple[Block, Bl
     """Maturities and decimal yields from two arguments, sorted, without the points that have no quote."""
     (tenors, tenor_word), (values, value_word) = _vector(call, maturities), _vector(call, rates)
     if len(tenors) == len(values):
-        headed = is_heading(tenors[0]) or (tenors[0] is None and is_heading(values[0]))
-        tenor_start = value_start = int(headed and not parse_number(values[0]))
+        tenor_start = value_start = int(is_header(tenors[0], values[0]) and not parse_number(values[0]))
     else:
         tenor_start, value_start = int(is_heading(tenors[0])), int(is_heading(values[0]))
     tenors, values = tenors[tenor_start:], values[value_start:]

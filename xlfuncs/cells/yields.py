@@ -27,7 +27,7 @@ YIELD_OPTIONS = (
         ("auto", "rate", "missing"),
     ),
 )
-_LARGEST_DECIMAL = 0.25
+LARGEST_DECIMAL = 0.25
 _CLEAR_OF_ZERO = 0.005
 
 
@@ -52,7 +52,7 @@ def read_yields(call: Call, argument: str, cells: Grid, place: Place) -> Block:
 
     if bare.any() and _unit(call, argument, np.where(bare, values, np.nan), place) == "percent":
         values[bare] /= 100
-    for row, column in np.argwhere((values > 1) | (values < -_LARGEST_DECIMAL))[:1]:
+    for row, column in np.argwhere((values > 1) | (values < -LARGEST_DECIMAL))[:1]:
         raise InputError(
             f"{place(row, column)}: reads as {values[row, column] * 100:.6g}%, which is outside -25% to 100%. "
             "Check it, and the option unit."
@@ -64,20 +64,20 @@ def read_yields(call: Call, argument: str, cells: Grid, place: Place) -> Block:
 def _unit(call: Call, argument: str, values: Block, place: Place) -> str:
     sizes = np.abs(values[~np.isnan(values)])
     largest, median = sizes.max(), np.median(sizes)
-    if call.options["unit"] == "percent" and largest < _LARGEST_DECIMAL:
+    if call.options["unit"] == "percent" and largest < LARGEST_DECIMAL:
         call.warn(f"{argument}: read as percent, so none is beyond {largest:.3g}%. Check the option unit.")
     if call.options["unit"] != "auto":
         return str(call.options["unit"])
-    if largest < _LARGEST_DECIMAL:
+    if largest < LARGEST_DECIMAL:
         if median > 0.1:
             call.warn(f"{argument}: read as decimals, so about {median:.0%}. If they are percent, set unit=percent.")
         return "decimal"
-    if median > _LARGEST_DECIMAL and largest >= 1:
+    if median > LARGEST_DECIMAL and largest >= 1:
         call.note(f"{argument}: read as percent.")
         return "percent"
-    if median > _LARGEST_DECIMAL:
+    if median > LARGEST_DECIMAL:
         raise InputError(f"yields around {median:.2g} could be decimals or percent. Set the option unit.")
-    row, column = np.argwhere(np.abs(values) >= _LARGEST_DECIMAL)[0]
+    row, column = np.argwhere(np.abs(values) >= LARGEST_DECIMAL)[0]
     raise InputError(
         f"{place(row, column)}: {values[row, column]:g} looks like percent, but most yields look like decimals. "
         "Correct the cell, or set the option unit."

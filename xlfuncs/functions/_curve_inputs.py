@@ -4,7 +4,7 @@ from xlfuncs.cells.call import Call
 from xlfuncs.cells.numbers import Number, Whole
 from xlfuncs.cells.options import Option, choice
 from xlfuncs.cells.registry import Argument
-from xlfuncs.cells.tenors import read_tenor
+from xlfuncs.cells.tenors import SAME_TENOR, read_tenor
 from xlfuncs.core.arrays import Floats
 from xlfuncs.core.curves import Extrapolation, Quotes
 from xlfuncs.core.curves.compounding import COMPOUNDINGS
@@ -60,7 +60,7 @@ def liquid_part(call: Call, quotes: Quotes) -> Quotes:
     longest = quotes.maturities[-1]
     llp = call.settle("llp", float(longest))
     liquid = quotes.up_to(llp)
-    if liquid.maturities[-1] < llp - 1e-3:
+    if liquid.maturities[-1] < llp - SAME_TENOR:
         call.warn(f"llp: there is no quote at {llp:g} years, so extrapolation starts at {liquid.maturities[-1]:g}.")
     if liquid.maturities[-1] > _LONGEST_MARKET and call.options["tenor_unit"] == "auto":
         call.warn(f"maturities: run to {liquid.maturities[-1]:g} years. Set llp, or tenor_unit if they are months.")

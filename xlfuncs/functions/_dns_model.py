@@ -8,7 +8,7 @@ from xlfuncs.cells.call import Call
 from xlfuncs.cells.history import HISTORY_OPTIONS, History, read_history
 from xlfuncs.cells.numbers import Number
 from xlfuncs.cells.options import Option
-from xlfuncs.cells.tables import read_records
+from xlfuncs.cells.tables import TITLE_ROWS, read_records
 from xlfuncs.cells.tenors import read_tenor_list
 from xlfuncs.cells.words import Vocabulary
 from xlfuncs.core.arrays import Floats
@@ -55,7 +55,7 @@ def parameters_of(model: DnsModel) -> dict[str, float]:
 def read_parameters(call: Call, argument: str) -> DnsModel:
     with located(argument):
         grid = call.arguments[argument]
-        if not any(_NAMES.find(cell) for row in grid[:50] for cell in row):
+        if not any(_NAMES.find(cell) for row in grid[:TITLE_ROWS] for cell in row):
             raise InputError(
                 "is neither a yield history (tenors above rows that start with a date) "
                 "nor a parameter table as DNSFIT returns it. Include the names or headings in the range."

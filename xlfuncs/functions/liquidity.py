@@ -9,6 +9,7 @@ from xlfuncs.cells.options import Option
 from xlfuncs.cells.registry import Argument, worksheet_function
 from xlfuncs.cells.results import Rows, table
 from xlfuncs.cells.tables import read_curve_table, read_maturity_table
+from xlfuncs.cells.tenors import SAME_TENOR
 from xlfuncs.cells.vectors import Entry, read_points, read_targets, sorted_maturities
 from xlfuncs.cells.words import Vocabulary, listed, plain
 from xlfuncs.cells.yields import YIELD_OPTIONS
@@ -115,7 +116,7 @@ def _shares_at(call: Call, entries: list[Entry], maturities: Floats) -> Floats:
     shares = []
     for maturity in maturities:
         nearest = int(np.abs(times - maturity).argmin())
-        if abs(times[nearest] - maturity) > 1e-3 or is_missing(entries[nearest].value):
+        if abs(times[nearest] - maturity) > SAME_TENOR or is_missing(entries[nearest].value):
             raise InputError(f"has no share at {maturity:g} years, where corporate has a rate. Add one.")
         with located(entries[nearest].value_place):
             shares.append(_read_share(entries[nearest].value))

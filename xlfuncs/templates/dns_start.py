@@ -7,8 +7,9 @@ from pathlib import Path
 
 import numpy as np
 
-from xlfuncs.cells.history import History
+from xlfuncs.cells.history import HISTORY_OPTIONS, History
 from xlfuncs.cells.results import as_value
+from xlfuncs.cells.yields import LARGEST_DECIMAL, YIELD_OPTIONS
 from xlfuncs.errors import located
 from xlfuncs.functions import FUNCTIONS
 from xlfuncs.templates import papers
@@ -32,11 +33,7 @@ _FIT: dict[str, Content] = {
 }
 # And those that say how to read History. They are not carried over from a file, which the sheet holds cleaned.
 _READING: dict[str, Content] = {
-    "series": None,
-    "date_order": "auto",
-    "unit": "auto",
-    "tenor_unit": "auto",
-    "zeros": "auto",
+    option.name: option.default for option in (*HISTORY_OPTIONS, *YIELD_OPTIONS) if option.name not in _FIT
 }
 
 
@@ -81,7 +78,7 @@ def user_start(path: Path, sheet: str | None, options: str | None) -> tuple[Star
     history, call, tenors = loaded.history, loaded.call, _tenors_to_fit(loaded)
     fit = _FIT | {name: as_value(call.options[name]) for name in call.given & set(_FIT)} | _READING
     fit["tenors"] = as_value(tenors)
-    fit["unit"] = "decimal" if np.nanmax(np.abs(history.yields)) >= 0.25 else "auto"
+    fit["unit"] = "decimal" if np.nanmax(np.abs(history.yields)) >= LARGEST_DECIMAL else "auto"
     fit["zeros"] = "rate" if (history.yields == 0).any() else "auto"
     if fit["instrument"] == "zero" and "frequency" not in call.given:
         fit["frequency"] = 1
