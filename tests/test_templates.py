@@ -6,6 +6,7 @@ import pytest
 from lxml import etree
 from scipy import stats
 from support import ROOT, columns, edited, named, opened, with_inputs
+from xlsxwriter.utility import xl_pixel_width
 
 from xlfuncs import SMITHWILSON
 from xlfuncs.hosts.headless import recalculate
@@ -67,6 +68,26 @@ def test_house_style(demo, name):
     formulas = b" ".join(formula for data in parts.values() for formula in re.findall(rb"<f[ >].*?</f>", data))
     # None of these works in every host.
     assert not re.findall(rb"OFFSET|INDIRECT|_xlfn|_xludf|ANCHORARRAY", formulas)
+
+
+def cut_off(sheet):
+    """The cells whose text is wider than their column and the empty cells that it may run into."""
+    pixels = {index: 7 * own.width for own in sheet.column_dimensions.values() for index in range(own.min, own.max + 1)}
+    cells = {(cell.row, cell.column): cell for row in sheet.rows for cell in row if cell.value is not None}
+    for (row, column), cell in cells.items():
+        if not isinstance(cell.value, str) or cell.alignment.wrap_text or cell.alignment.shrink_to_fit:
+            continue
+        lacking = xl_pixel_width(cell.value) * cell.font.sz / 11 - pixels.get(column, 64)
+        step = -1 if cell.alignment.horizontal == "right" else 1
+        while lacking > 0 and (column := column + step) > 0 and (row, column) not in cells:
+            lacking -= pixels.get(column, 64)
+        if lacking > 0:
+            yield f"{sheet.title}!{cell.coordinate}"
+
+
+@each_template
+def test_no_text_is_cut_off(demo, name):
+    assert [cell for sheet in opened(demo[0] / f"{name}.xlsx") for cell in cut_off(sheet)] == []
 
 
 def test_a_users_curve_with_an_added_tenor_and_target(demo):

@@ -62,7 +62,7 @@ class _Sorted:
         Option("groups", "Number of portfolios.", read_groups, 5),
         WEIGHTING,
         Option("control", "A column to sort by first. Returns are then averaged over its groups.", read_names),
-        Option("control_groups", "Number of those groups.", read_groups, 5),
+        Option("control_groups", "Number of groups of the control.", read_groups, 5),
         *SECTION_OPTIONS,
         RETURN_UNIT,
         *inputs.FACTOR_OPTIONS,

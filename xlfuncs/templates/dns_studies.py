@@ -66,7 +66,8 @@ def _call(study: str, output: str) -> str:
     call = f'DNSCOMPARE({history},{CURVE},Targets,LongTermRate,{study}Cases,FitOptions,"{output}",StudyOptions)'
     if study != "Swaps":
         return f"={call}"
-    return f'=IF(COUNT(SwapHistory)=0,"{"OK. " * (output == "check")}SwapHistory is empty.",{call})'
+    empty = "OK. SwapHistory is empty." if output == "check" else "No swap data."
+    return f'=IF(COUNT(SwapHistory)=0,"{empty}",{call})'
 
 
 def checks_of(studies: list[Study]) -> dict[str, str]:

@@ -50,7 +50,7 @@ def build(start: Start | None = None) -> bytes:
         sources=[f"{papers.OK_KIM} Tables 1-6."],
     )
     regressions = add_inputs(book.page("Inputs", "As built: the paper's settings.", [20, 20, 105]), start)
-    results = book.page("Results", _ON_STOCKS, [15] * 12)
+    results = book.page("Results", _ON_STOCKS, [15] * 13)
     calls = {
         "IDIOVOL": _idiovol("check"),
         "SORTEDRETURNS": _sorts("check"),
@@ -113,9 +113,7 @@ def _results(page: Page, series: Block, characteristics: list[str]) -> Block:
         Formula('="Table 1A: "&Weighting&"-weighted"'),
     )
     first = page.define("Sorted", page.spill("A4", heading, _sorts("table"), kinds, _PORTFOLIOS + 1))
-    page.spill(
-        "G4", "Table 1B: equal-weighted", _sorts("table", "EqualOptions"), ["aside", *kinds[1:]], _PORTFOLIOS + 1
-    )
+    page.spill("H4", "Table 1B: equal-weighted", _sorts("table", "EqualOptions"), kinds, _PORTFOLIOS + 1)
     bars = {first.cell(0, column): first.rows(1, 6).column(column) for column in (1, 3)}
     page.bars(
         "A18",
@@ -126,7 +124,7 @@ def _results(page: Page, series: Block, characteristics: list[str]) -> Block:
     )
     lines = [series.column(1), series.column(5)]
     page.lines(
-        "G18",
+        "H18",
         "Portfolios 1 and 5 by month",
         ("Date of the sort", _RETURN_AXIS),
         series.column(0),

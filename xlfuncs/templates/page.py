@@ -177,7 +177,7 @@ class Page:
             self._write(
                 row, left + 1, field.value, "plain" if isinstance(field.value, Formula) else "input", field.kind
             )
-            self._write(row, left + 2, field.note, "note", "aside")
+            self._write(row, left + 2, field.note or None, "note", "aside")
             if field.name:
                 self.define(field.name, block.cell(index, 1))
             if field.choices:
@@ -187,7 +187,8 @@ class Page:
     def links(self, block: Block, names: Iterable[str]) -> list[Field]:
         """Fields for another sheet that follow some of this sheet's. A blank stays blank."""
         cells = {self.contents[block.top + row, block.left][0]: block.cell(row, 1) for row in range(block.height)}
-        kinds = {name: self.contents[cell.top, cell.left][1].replace("list", "general") for name, cell in cells.items()}
+        kinds = {name: self.contents[cell.top, cell.left][1] for name, cell in cells.items()}
+        kinds = {name: "linked list" if kind == "list" else kind for name, kind in kinds.items()}
         return [
             Field(name, Formula(f'=IF({cells[name]}="","",{cells[name]})'), kinds[name], f"As on {self.name}.")
             for name in names

@@ -52,7 +52,7 @@ def add_inputs(page: Page, start: Start) -> dict[str, tuple[str, str]]:
         _held("unit", '"decimal"'),
     ]
     control, equal, weighting = (
-        _held("control", "Controls"),
+        _held("control", "Controls", "text"),
         _held("weighting", '"equal"'),
         _held("weighting", "Weighting"),
     )
@@ -80,5 +80,5 @@ def add_inputs(page: Page, start: Start) -> dict[str, tuple[str, str]]:
     }
 
 
-def _held(name: str, formula: str) -> Field:
-    return Field(name, Formula(f"={formula}"), "general", "")
+def _held(name: str, formula: str, kind: str = "general") -> Field:
+    return Field(name, Formula(f"={formula}"), kind, "")

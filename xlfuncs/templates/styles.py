@@ -23,7 +23,9 @@ KINDS: dict[str, dict[str, Any]] = {
     "wrapped": {"align": "left", "text_wrap": True},
     "message": {"align": "left", "text_wrap": True, "indent": 1},
     "general": {"align": "right"},
-    "list": {"align": "right", "num_format": "@"},
+    # Shrunk to fit, as a list that is cut off reads as a shorter one.
+    "list": {"align": "right", "shrink": True, "num_format": "@"},
+    "linked list": {"align": "right", "shrink": True},
     "percent": {"align": "right", "num_format": "0.00%"},
     "change": {"align": "right", "num_format": "+0.0%;-0.0%"},
     "rate": {"align": "right", "num_format": "0.000%"},

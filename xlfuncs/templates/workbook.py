@@ -15,7 +15,7 @@ TARGET_ROWS = 36
 # A header and the targets up to 20 years, for charts of the liquid part.
 LIQUID_ROWS = 2 + TARGETS.index(20)
 _DATA_ROWS, _DATA_COLUMNS = 10_000, 26
-_TEXT_WIDTH = 120
+_TEXT_WIDTH, _WIDEST_LABEL = 120, 40.0
 _RECALCULATE = (
     "Click Recalculate on the xlfuncs tab in Excel, or on its toolbar in LibreOffice. Without the add-in, save and "
     'close the workbook and run "xlfuncs recalc" on the file.'
@@ -47,7 +47,9 @@ def add_data(
         marker = f"{block.cell(len(body), column).address}={body[-1][column]!r}"
         note = Formula(f'=IF({marker},"SIMULATED data, to show the layout. Do not use it.","Your own data.")')
     widths = [max(9.5, len(str(cell)) + 2.0) for cell in header or [""]]
-    page = book.page(name, note, [max(12.0, widths[0]), *widths[1:], *[9.5] * (block.width - len(widths))])
+    labels = (len(row[0]) + 2.0 for row in body if row and isinstance(row[0], str))
+    first = max(12.0, widths[0], min(max(labels, default=0.0), _WIDEST_LABEL))
+    page = book.page(name, note, [first, *widths[1:], *[9.5] * (block.width - len(widths))])
     page.rows("A4", [header], ["text", *["general"] * len(header)][: len(header)], "header")
     page.warn_of_overflow({name: block})
     page.rows("A5", body, kinds, "input")
