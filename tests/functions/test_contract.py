@@ -1,10 +1,12 @@
 """What every worksheet function promises."""
 
+import gc
 import inspect
 import math
 import subprocess
 import sys
 
+import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -21,6 +23,22 @@ each_function = pytest.mark.parametrize("name", FUNCTIONS)
 def call(name, output=None, options=None):
     *data, _, usual = CALLS[name]
     return getattr(xlfuncs, name)(*data, output, usual if options is None else options)
+
+
+@pytest.mark.parametrize("is_collecting", [False, True])
+def test_calls_leave_a_scripts_collector_and_numpy_as_they_were(is_collecting):
+    # numpy 1 keeps a changed buffer size beyond the errstate around each call.
+    usual = np.setbufsize(4096)
+    (gc.enable if is_collecting else gc.disable)()
+    try:
+        call("IDIOVOL")
+        call("GMSBCOST", options={"engine": "numpy", "scenarios": 32, "seed": 70 + is_collecting})
+        with pytest.raises(XlfuncsError, match="needs a header"):
+            xlfuncs.IDIOVOL("no dates", "no dates")
+        assert (gc.isenabled(), np.getbufsize()) == (is_collecting, 4096)
+    finally:
+        gc.enable()
+        np.setbufsize(usual)
 
 
 def test_signatures_are_fixed():

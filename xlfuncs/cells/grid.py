@@ -75,7 +75,7 @@ def refuse_error(cell: Cell) -> None:
 
 
 def is_blank(cells: list[Cell]) -> bool:
-    return cells.count(None) == len(cells)
+    return not cells or (cells[0] is None and cells.count(None) == len(cells))
 
 
 def trimmed(grid: Grid) -> Grid:

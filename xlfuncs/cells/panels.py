@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from xlfuncs.cells.call import Call
+from xlfuncs.cells.collector import collector_paused
 from xlfuncs.cells.dates import is_date, read_dates
 from xlfuncs.cells.frames import read_frame
 from xlfuncs.cells.grid import Cell, Grid, is_blank, is_error, refuse_error, shown, text, transposed, trimmed
@@ -59,7 +60,7 @@ class Panel:
 
 def read_panel(call: Call, argument: str, undated: bool = False, grid: Grid | None = None) -> Panel:
     """Dates down or across, or a row for each date and name. If `undated` is allowed, plain columns too."""
-    with located(argument):
+    with located(argument), collector_paused():
         grid = trimmed(call.arguments[argument] if grid is None else grid)
         if len(grid) * len(grid[0] if grid else ()) > MAX_CELLS:
             raise InputError(f"has more than {MAX_CELLS:,} cells, the limit. Use fewer series or a shorter period.")
@@ -104,7 +105,7 @@ def return_unit(argument: str, panel: Panel, unit: str, option: str = "unit") ->
         return unit
     sizes = np.abs(_without_marks(panel))
     bare = sizes[~panel.marked & (sizes > 0)]
-    typical = float(np.median(bare)) if bare.size else 0.0
+    typical = float(np.median(bare, overwrite_input=True)) if bare.size else 0.0
     if 0.1 < typical < 0.2:
         raise InputError(
             f"{argument}: returns around {typical:.2g} could be decimals or percent. Set the option {option}."
@@ -203,7 +204,7 @@ def _panel(call: Call, argument: str, dates: tuple[dt.date, ...] | None, header:
         np.zeros((len(rows), len(header)), bool),
     )
     if set(map(type, chain.from_iterable(rows))) <= {float, type(None)}:
-        panel.values[:] = rows
+        panel.values[:] = np.fromiter(chain.from_iterable(rows), float, panel.values.size).reshape(panel.values.shape)
     else:
         remarks = {at for at in range(len(header)) if all(row[at] is None or is_heading(row[at]) for row in rows)}
         for row, cells in enumerate(rows):

@@ -12,7 +12,9 @@ from xlfuncs.core.guarantee.step import Due, Flows, State, Terms, accrue, step
 from xlfuncs.errors import NoSolutionError
 
 # Policies times scenarios in one array: enough to hide numpy's overhead, and few enough to stay in the cache.
-ELEMENTS = 8192
+ELEMENTS = 16_384
+# With a buffer longer than a row, numpy copies out each policy's column before it works with it.
+_BUFFER = 512
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,8 +48,12 @@ def project(block: Block, market: Market, discounted: bool) -> Iterator[tuple[Du
 def present_values(block: Block, market: Market) -> Floats:
     """Claims, premiums, withdrawals and fees (4, policies, paths)."""
     totals = tuple(np.zeros((4, len(block.terms), market.rates.shape[1])))
-    for discount, (due, state, flows, _) in zip(market.discounts, project(block, market, True), strict=False):
-        totals = accrue(block.rules, totals, due, state, flows, discount)
+    usual = np.setbufsize(_BUFFER)
+    try:
+        for discount, (due, state, flows, _) in zip(market.discounts, project(block, market, True), strict=False):
+            totals = accrue(block.rules, totals, due, state, flows, discount)
+    finally:
+        np.setbufsize(usual)
     return np.array(totals)
 
 

@@ -1,9 +1,10 @@
 """One policy month (Ouh and Kim 2018, eq. 1-3), written once for both engines.
 
 numpy runs it with an array of policies by scenarios in each number's place, and numba with single numbers.
-So it uses only arithmetic and the three helpers below, and branches only on what many policies share.
+So it uses only arithmetic and larger, smaller and decay, and branches only on what many policies share.
 """
 
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -17,11 +18,21 @@ TINY = 1e-100
 
 
 def larger(first: Number, second: Number) -> Number:
-    return np.maximum(first, second)
+    return np.maximum(first, _like(first, second))
 
 
 def smaller(first: Number, second: Number) -> Number:
-    return np.minimum(first, second)
+    return np.minimum(first, _like(first, second))
+
+
+def _like(values: Number, bound: Number) -> Number:
+    """numpy compares two arrays more than twice as fast as an array and a number."""
+    return _filled(values.shape, bound) if type(bound) is float and isinstance(values, np.ndarray) else bound
+
+
+@lru_cache(16)
+def _filled(shape: tuple[int, ...], value: float) -> Number:
+    return np.full(shape, value)
 
 
 def decay(exponent: Number) -> Number:

@@ -31,7 +31,8 @@ def fit_windows(excess: Floats, factors: Floats, months: Sequence[slice], length
     window, fits = deque[Floats](maxlen=length), []
     for days in months:
         x, y = design[days][complete[days]], excess[days][complete[days]].T
-        present, y = ~np.isnan(y), np.nan_to_num(y)
+        present = ~np.isnan(y)
+        y = np.where(present, y, 0.0)
         products = present @ (x[:, :, None] * x[:, None, :]).reshape(len(x), terms**2)
         window.append(np.column_stack([products, y @ x, (y * y).sum(axis=1)]))
         sums = np.add.reduce(np.array(window))
