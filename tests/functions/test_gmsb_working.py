@@ -128,7 +128,7 @@ def test_the_step_is_the_method_as_written(change, state, scenario):
     rows = records(gmsb(policy, "trace", scenario=scenario, **WILD))
     expected = np.array(list(by_the_book(DEFAULTS | policy, rows)))
     ours = [[row["credited_account"], row["guaranteed_account"], row["claim"]] for row in rows[1:-1]]
-    # To age 95. Later, rounding in the accounts grows as the chance of surviving shrinks.
+    # To age 95. Later, rounding in the plain recursion grows as the chance of surviving shrinks.
     months = 12 * (95 - policy["age"]) - int(rows[0]["month"])
     assert np.array(ours)[:months] == pytest.approx(expected[:months], rel=1e-9, abs=1e-3)
 

@@ -47,7 +47,13 @@ def test_every_model_against_the_paper_and_an_independent_calculation():
 
 @pytest.mark.parametrize(
     "change",
-    [{}, {"sex": "female", "age": 25, "premium_years": 5, "pricing_rate": 0.035}, {"age": 70, "premium_years": 30}],
+    [
+        {},
+        {"sex": "female", "age": 25, "premium_years": 5, "pricing_rate": 0.035},
+        {"age": 70, "premium_years": 30},
+        {"duration": 10, "credited_account": 1e7, "fee": 0.01},
+        {"withdrawal": "moneyness", "withdrawal_rate": 0},
+    ],
 )
 def test_guaranteed_account_equals_the_prospective_reserve(change):
     policy = POLICY | change
@@ -69,9 +75,7 @@ def test_guaranteed_account_equals_the_prospective_reserve(change):
     months = 12 * ours["year"].astype(int)
     reserve = (outgo - outgo[0] / annuity[0] * annuity)[months]
     assert ours["reserve"] == pytest.approx(reserve, rel=1e-10)
-    # Rolling forward divides by the chance of surviving, which magnifies rounding as much.
-    survival = np.cumprod(1 - np.array(deaths))[months - 1]
-    assert (np.abs(ours["guaranteed_account"] - reserve) < 1e-12 * face / survival).all()
+    assert ours["guaranteed_account"] == pytest.approx(reserve, rel=1e-10)
 
 
 def test_without_volatility_the_cost_is_the_sum_of_the_yearly_shortfalls():

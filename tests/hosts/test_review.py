@@ -1,8 +1,12 @@
 """`xlfuncs share` and `xlfuncs verify`."""
 
 import io
+import os
 import re
+import subprocess
+import sys
 
+import numpy as np
 import pytest
 from support import ROOT, edited, opened, run, with_link_to_addin, workbook
 
@@ -53,7 +57,7 @@ COPY = share(with_call())
 
 
 @pytest.mark.parametrize("name", TEMPLATES)
-def test_a_templates_copy_shows_every_number_and_chart_and_verifies(demo, copies, name):
+def test_a_templates_copy_shows_every_number_and_chart(demo, copies, name):
     data, copy = (folder.joinpath(f"{name}.xlsx").read_bytes() for folder in (demo[0], copies))
     ours, theirs = opened(copy), opened(data)
     for sheet in theirs:
@@ -63,7 +67,15 @@ def test_a_templates_copy_shows_every_number_and_chart_and_verifies(demo, copies
         assert len(ours[sheet.title]._charts) == len(sheet._charts)
     formulas = [found for part in Package(copy).parts.values() for found in re.findall(rb"<f[ >].*?</f>", part)]
     assert (len(formulas) > 0, any(map(OURS.search, formulas))) == (True, False)
-    assert problems(copy) == []
+
+
+@pytest.mark.parametrize("name", TEMPLATES)
+def test_a_templates_copy_verifies_on_a_processor_that_rounds_differently(copies, name):
+    extensions = " ".join(np.show_config("dicts")["SIMD Extensions"].get("found", ()))
+    older = os.environ | {"NPY_DISABLE_CPU_FEATURES": extensions, "OPENBLAS_CORETYPE": "Nehalem"}
+    command = [sys.executable, "-m", "xlfuncs", "verify", copies / f"{name}.xlsx"]
+    result = subprocess.run(command, env=older, capture_output=True, text=True)
+    assert result.returncode == 0, result.stdout + result.stderr
 
 
 def test_our_formulas_become_values_and_others_stay_live():

@@ -14,6 +14,8 @@ from xlfuncs.core.guarantee.pricing import Pricing, price
 from xlfuncs.core.guarantee.step import Due, Rules, State, Terms
 
 _WITHDRAWAL_RULES = {"none": step.NO_WITHDRAWAL, "constant": step.CONSTANT, "moneyness": step.BY_MONEYNESS}
+# Of the face amount. A month's gap from the reserve that is larger than this is real, and stays.
+_ROUNDING = 1e-13
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,12 +34,12 @@ class Block:
     def of(cls, policies: Sequence[Policy], basis: Basis) -> "Block":
         """For policies of one group."""
         pricings = [price(policy, basis) for policy in policies]
+        terms = list(map(_terms, policies, pricings))
         due = np.zeros((len(policies), max(map(basis.months_left, policies)), len(Due._fields)))
         for row, (policy, pricing) in enumerate(zip(policies, pricings, strict=True)):
-            for field, values in enumerate(_due(policy, basis, pricing)):
+            for field, values in enumerate(_due(policy, basis, pricing, terms[row])):
                 due[row, : len(values) - policy.months_in_force, field] = values[policy.months_in_force :]
-        terms, start = (np.array(list(map(fields, policies, pricings))) for fields in (_terms, _start))
-        return cls(_rules(policies[0]), terms, start, due)
+        return cls(_rules(policies[0]), np.array(terms), np.array(list(map(_start, policies, pricings, terms))), due)
 
 
 def groups(policies: Sequence[Policy], basis: Basis) -> Iterator[tuple[float, list[int]]]:
@@ -88,7 +90,7 @@ def _terms(policy: Policy, pricing: Pricing) -> Terms:
     )
 
 
-def _due(policy: Policy, basis: Basis, pricing: Pricing) -> Due:
+def _due(policy: Policy, basis: Basis, pricing: Pricing, terms: Terms) -> Due:
     """Arrays by month from issue."""
     behaviour, months = policy.behaviour, len(pricing.premiums)
     end = None if behaviour.withdrawal_end is None else round(12 * behaviour.withdrawal_end)
@@ -96,7 +98,7 @@ def _due(policy: Policy, basis: Basis, pricing: Pricing) -> Due:
     withdrawal_rates[round(12 * behaviour.withdrawal_start) : end] = behaviour.withdrawal_rate
     # Everyone dies in the last month, so the accounts need no cover beyond it.
     table = pricing.mortality[:-1]
-    return Due(
+    due = Due(
         pricing.premiums,
         pricing.expenses,
         withdrawal_rates,
@@ -104,14 +106,33 @@ def _due(policy: Policy, basis: Basis, pricing: Pricing) -> Due:
         pricing.surrender_charge,
         basis.lapses(policy),
         1 - basis.deaths(policy),
+        0.0,
     )
+    return due._replace(rounding=_rounding(policy, pricing, terms, due))
 
 
-def _start(policy: Policy, pricing: Pricing) -> State:
+def _rounding(policy: Policy, pricing: Pricing, terms: Terms, due: Due) -> Floats:
+    """What floating point loses in each month's step from one reserve to the next.
+
+    Left in the account, it would grow as the chance of surviving shrinks, and reach the sixth digit by age 110,
+    differently on each computer. The sums here must be the step's own, in its order.
+    """
+    balance = _reserves(pricing, terms) + (due.premium - due.expenses)
+    funded = np.append(pricing.reserve[1:], 0.0) / terms.guaranteed_growth
+    lost = funded - step.after_risk_premium(balance, policy.face, terms, due)
+    return np.where(np.abs(lost) < _ROUNDING * policy.face, lost, 0.0)
+
+
+def _reserves(pricing: Pricing, terms: Terms) -> Floats:
+    """By month from issue, to the last bit as the step leaves them after a month's interest."""
+    return np.append(0.0, pricing.reserve[1:] / terms.guaranteed_growth * terms.guaranteed_growth)
+
+
+def _start(policy: Policy, pricing: Pricing, terms: Terms) -> State:
     months, benefit = policy.months_in_force, policy.face - policy.withdrawn
     credited, guaranteed = policy.credited_account or 0.0, policy.guaranteed_account
     if guaranteed is None:
-        guaranteed = max(pricing.reserve[months], 0.0) if months else 0.0
+        guaranteed = max(_reserves(pricing, terms)[months], 0.0)
     charge = pricing.surrender_charge[months - 1] if months else 0.0
     values = max(credited - charge, 0.0), max(guaranteed - charge, 0.0)
     moneyness = (values[1] + step.TINY) / (values[0] + step.TINY)

@@ -86,6 +86,7 @@ class Due(NamedTuple):
     surrender_charge: Number
     lapse: Number
     survival: Number
+    rounding: Number  # keeps an account that is on the reserve exactly on it
 
 
 class State(NamedTuple):
@@ -114,7 +115,8 @@ class Flows(NamedTuple):
 
 
 def after_risk_premium(balance: Number, benefit: Number, terms: Terms, due: Due) -> Number:
-    return larger(balance - due.risk_rate * larger(benefit * terms.guaranteed_discount - balance, 0.0), 0.0)
+    risk_premium = due.risk_rate * larger(benefit * terms.guaranteed_discount - balance, 0.0)
+    return larger(balance - risk_premium + due.rounding, 0.0)
 
 
 def step(
