@@ -20,7 +20,9 @@ GAP = "n/a"
 
 def table(columns: Mapping[str, Iterable[Any]], gaps: bool = False) -> Rows:
     """Columns of equal length under a header row. With `gaps`, NaN marks a figure that does not apply to its row."""
-    cells = [_column(values, gaps) for values in columns.values()]
+    cells = [column.tolist() if isinstance(column, np.ndarray) else column for column in columns.values()]
+    if gaps:
+        cells = [[GAP if cell != cell else cell for cell in column] for column in cells]
     with collector_paused():
         return [list(columns), *map(list, zip(*cells, strict=True))]
 
@@ -53,12 +55,3 @@ def as_value(value: Any) -> Value:
     if isinstance(value, tuple):
         return ", ".join(text(round(float(item), 6)) for item in value)
     return value if isinstance(value, str | bool) else float(value)
-
-
-def _column(values: Iterable[Any], gaps: bool) -> Iterable[Any]:
-    if not isinstance(values, np.ndarray):
-        return [GAP if cell != cell else cell for cell in values] if gaps else values
-    cells: list[Any] = values.tolist()
-    for row in np.flatnonzero(values != values) if gaps else ():
-        cells[row] = GAP
-    return cells
