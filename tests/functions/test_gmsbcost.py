@@ -75,7 +75,7 @@ def test_guaranteed_account_equals_the_prospective_reserve(change):
     months = 12 * ours["year"].astype(int)
     reserve = (outgo - outgo[0] / annuity[0] * annuity)[months]
     assert ours["reserve"] == pytest.approx(reserve, rel=1e-10)
-    assert ours["guaranteed_account"] == pytest.approx(reserve, rel=1e-10)
+    assert ours["guaranteed_account"] == pytest.approx(reserve, rel=0, abs=1e-12 * face)
 
 
 def test_without_volatility_the_cost_is_the_sum_of_the_yearly_shortfalls():
