@@ -4,10 +4,12 @@ import json
 import sys
 import time
 import traceback
+from contextlib import suppress
 
 import uno
 from com.sun.star.beans import NamedValue, PropertyValue
 from com.sun.star.connection import NoConnectException
+from com.sun.star.lang import DisposedException
 
 ROLES = "com.sun.star.accessibility.AccessibleRole"
 
@@ -108,7 +110,9 @@ class Office:
     def quit(self):
         for document in list(self.desktop.Components):
             document.close(True)
-        self.desktop.terminate()
+        # LibreOffice may be gone before its reply is sent.
+        with suppress(DisposedException):
+            self.desktop.terminate()
 
 
 if __name__ == "__main__":

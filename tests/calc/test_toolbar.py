@@ -4,6 +4,7 @@ import os
 import shutil
 import subprocess
 import time
+from contextlib import contextmanager
 
 import pytest
 from support import need
@@ -11,13 +12,29 @@ from support import need
 from xlfuncs import SMITHWILSON
 
 
+@contextmanager
+def running(*command, **options):
+    """Gives the first line that the program prints, which says that it is ready."""
+    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True, **options) as program:
+        try:
+            line = program.stdout.readline().strip()
+            assert line, f"{command[0]} did not start"
+            yield line
+        finally:
+            program.terminate()
+
+
 @pytest.fixture
-def display():
-    need(shutil.which("Xvfb") and shutil.which("xdotool"), "needs Xvfb and xdotool")
-    command = ["Xvfb", "-displayfd", "1", "-screen", "0", "1400x900x24", "-nolisten", "tcp"]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as server:
-        yield f":{server.stdout.readline().strip()}"
-        server.terminate()
+def display(home):
+    need(all(map(shutil.which, ("Xvfb", "openbox", "xdotool"))), "needs Xvfb, openbox and xdotool")
+    # Without -noreset, the server restarts when its last client leaves, and can turn the next away.
+    server = ["Xvfb", "-displayfd", "1", "-screen", "0", "1400x900x24", "-nolisten", "tcp", "-noreset"]
+    with (
+        running(*server) as number,
+        # With no window manager, LibreOffice takes the focus during the first click, and so loses that click.
+        running("openbox", "--startup", "echo ready", env=home.environment | {"DISPLAY": f":{number}"}),
+    ):
+        yield f":{number}"
 
 
 def wait_for(condition):
@@ -31,7 +48,8 @@ def wait_for(condition):
 def test_a_click_on_recalculate_and_on_explain_and_a_new_workbook(home, display):
     def click(title):
         x, y = wait_for(lambda: office.button_centre(title))
-        command = ["xdotool", "mousemove", str(x), str(y), "sleep", "0.5", "click", "1"]
+        # Held as long as a person holds it.
+        command = f"xdotool mousemove {x} {y} sleep 0.5 mousedown 1 sleep 0.15 mouseup 1".split()
         subprocess.run(command, env=os.environ | {"DISPLAY": display}, check=True)
 
     with home.office(DISPLAY=display) as office:
