@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import QuantLib as ql
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 from peers import midpoint_defaults
 from scipy.optimize import brentq
@@ -29,6 +29,7 @@ def test_the_firm_of_figures_1_to_3_against_a_pde(speed, nu, expected):
 
 
 @given(st.floats(-6, 0.5), st.floats(0.02, 1), st.floats(-0.02, 0.15), st.floats(0, 0.1), st.sampled_from([0, 1e-9]))
+@example(0.01953125, 0.02, 0.0, 0.0234375, 0)
 def test_speed_0_is_black_and_cox_however_near_the_barrier(distance, volatility, rate, payout, speed):
     start, drift, deviation = -(10**distance), payout - rate + volatility**2 / 2, volatility * np.sqrt(TIMES)
     reflected = np.exp(-2 * start * drift / volatility**2 + log_ndtr((start - drift * TIMES) / deviation))
@@ -37,10 +38,26 @@ def test_speed_0_is_black_and_cox_however_near_the_barrier(distance, volatility,
 
 
 @given(st.floats(-6, 0.5), st.floats(0.02, 1), st.floats(0.01, 5))
+@example(0.03125, 0.0305, 0.0305)
 def test_a_target_at_the_barrier_has_its_formula(distance, volatility, speed):
     start, nu = -(10**distance), (volatility**2 / 2 - 0.05) / speed
     expected = 2 * ndtr(start / (volatility * np.sqrt(np.expm1(2 * speed * TIMES) / (2 * speed))))
     assert default_probability(np.exp(start), speed, nu, volatility, 0.05, TIMES) == pytest.approx(expected, abs=1e-5)
+
+
+def test_no_firm_of_many_passes_the_check_of_accuracy_by_chance():
+    ranges = np.log([(0.01, 3), (0.02, 1), (0.01, 5), (0.25, 30)])
+    distance, volatility, speed, years = np.exp(np.random.default_rng(0).uniform(*ranges.T, (50_000, 4))).T
+    expected = 2 * ndtr(-distance / (volatility * np.sqrt(np.expm1(2 * speed * years) / (2 * speed))))
+    ours = default_probability(np.exp(-distance), speed, (volatility**2 / 2 - 0.05) / speed, volatility, 0.05, years)
+    assert np.abs(ours - expected).max() < 1e-5
+
+
+@pytest.mark.parametrize(("start", "drift", "speed"), [(-491.41, -24.961, 115.64), (-15.93274, -6.854623, 10.00091)])
+def test_a_firm_that_rushes_to_its_target_against_the_midpoint_recursion(start, drift, speed):
+    firm = (np.exp(0.01 * start), speed, (0.01**2 / 2 - 0.05 - 0.01 * drift) / speed, 0.01, 0.05, 1)
+    fine, finer = (midpoint_defaults(*firm, steps)[-1] for steps in (8000, 16_000))
+    assert default_probability(*firm) == pytest.approx(finer + (finer - fine) / (2**1.5 - 1), abs=2e-5)
 
 
 @pytest.mark.parametrize(
@@ -72,6 +89,7 @@ def test_against_a_simulation_with_brownian_bridges(leverage):
 
 
 @given(st.floats(0.01, 0.9999), st.floats(0, 10), st.floats(-0.5, 3), st.floats(0.03, 1.5))
+@example(0.125, 1.0, -0.5, 0.03125)
 def test_default_rises_with_time_and_with_leverage(leverage, speed, nu, volatility):
     ours = default_probability([[0.9 * leverage], [leverage]], speed, nu, volatility, 0.04, [0, *TIMES, 100])
     assert (ours[:, 0] == 0).all()
