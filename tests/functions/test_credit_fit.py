@@ -211,6 +211,12 @@ def test_the_unit_root_test_by_hand_and_table_1s_critical_values():
     assert [one, five, ten] == pytest.approx([-4.8025, -3.7921, -3.3393], abs=0.01)
 
 
+@pytest.mark.parametrize("unit", [1e-200, 1e200])
+def test_the_unit_root_test_is_the_same_in_any_unit(unit):
+    values = np.array([row[1] for row in LEVERAGE[1:]])
+    assert ADFTEST(unit * values, "statistic") == pytest.approx(ADFTEST(values, "statistic"))
+
+
 def test_the_unit_root_test_has_its_size_and_some_power():
     shocks = np.random.default_rng(2).standard_normal((150, 200))
     walks, noise = (

@@ -55,8 +55,10 @@ def unit_root_test(values: Floats, trend: str, lags: int | None) -> UnitRootTest
     most = len(values) // 3 - 2
     require(len(values) >= _FEWEST, f"{len(values)} values are too few. The test needs {_FEWEST}.")
     require(lags is None or lags <= most, f"{len(values)} values allow {most} lags at most. Lower lags.")
+    # Squares of very large or very small values would be lost.
+    values = values / (np.abs(values).max() or 1.0)
     changes = np.diff(values)
-    if np.ptp(changes) <= 1e-12 * np.abs(values).max():
+    if np.ptp(changes) <= 1e-12:
         raise NoSolutionError("is constant or a straight line, so there is nothing to test.")
     # Schwert's rule, held to what a short series can bear.
     longest = min(int(np.ceil(12 * (len(values) / 100) ** 0.25)), most) if lags is None else lags
