@@ -48,7 +48,8 @@ CHANGES = st.fixed_dictionaries(
         "paid_up_lapse": st.floats(0, 0.3),
         "exponential_slope": st.floats(0, 20),
         "aaa_trigger": st.floats(0.8, 1.3),
-        "aaa_slope": st.floats(0, 9),
+        # An empty account's moneyness is about 1e100 in the step, not infinite, which a slope of 1e-100 would show.
+        "aaa_slope": st.just(0.0) | st.floats(1e-9, 9),
         "aaa_max": st.floats(1, 3),
         "aaa_min": st.floats(0, 1),
     },

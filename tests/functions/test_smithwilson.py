@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 import smithwilson
-from hypothesis import given
+from hypothesis import assume, given
 from hypothesis import strategies as st
 from scipy.optimize import linprog
 from support import BP, columns
@@ -144,6 +144,8 @@ def test_spot_rates_come_back(market, compounding):
 
 @given(markets(), st.sampled_from([1, 2, 4, 12, 13]))
 def test_par_bonds_cost_one(market, frequency):
+    # At 13 a year the bonds may share no dates, and more than 2,400 are refused.
+    assume(frequency != 13 or np.ceil(13 * market[0]).sum() <= 2400)
     options = EXACT | {"instrument": "par", "frequency": frequency}
     for maturity, coupon in zip(*market, strict=True):
         dates = np.arange(maturity, 1e-9, -1 / frequency)[::-1]
