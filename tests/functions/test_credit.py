@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import QuantLib as ql
-from hypothesis import example, given
+from hypothesis import example, given, reject
 from hypothesis import strategies as st
 from peers import midpoint_defaults
 from scipy.optimize import brentq
@@ -13,6 +13,7 @@ from support import columns
 
 from xlfuncs import ASSETVOL, CREDITSPREAD, DEFAULTPROB, XlfuncsError
 from xlfuncs.core.credit import default_probability
+from xlfuncs.errors import NoSolutionError
 from xlfuncs.templates.samples import BOND, FIRM
 
 CONTINUOUS = {"compounding": "continuous"}
@@ -89,11 +90,23 @@ def test_against_a_simulation_with_brownian_bridges(leverage):
 
 
 @given(st.floats(0.01, 0.9999), st.floats(0, 10), st.floats(-0.5, 3), st.floats(0.03, 1.5))
-@example(0.125, 1.0, -0.5, 0.03125)
 def test_default_rises_with_time_and_with_leverage(leverage, speed, nu, volatility):
-    ours = default_probability([[0.9 * leverage], [leverage]], speed, nu, volatility, 0.04, [0, *TIMES, 100])
+    try:
+        ours = default_probability([[0.9 * leverage], [leverage]], speed, nu, volatility, 0.04, [0, *TIMES, 100])
+    except NoSolutionError:
+        # The documented limit: a steady firm on its way to a target beyond the barrier.
+        if nu < 0 and volatility < 0.15:
+            reject()
+        raise
     assert (ours[:, 0] == 0).all()
     assert min(np.diff(ours, axis=0).min(), np.diff(ours, axis=1).min()) > -1e-5
+
+
+def test_a_steady_firm_bound_for_default_is_refused_only_near_its_date():
+    firm = (0.1728, 7.175, -0.3947, 0.03, 0.04)
+    assert default_probability(*firm, [0.01, 1, 100]) == pytest.approx([0, 1, 1], abs=1e-5)
+    with pytest.raises(NoSolutionError, match="cannot be found accurately"):
+        default_probability(*firm, 0.25)
 
 
 @pytest.mark.parametrize("rate", [0.05, [[1, 0.03], [5, 0.06]]])
