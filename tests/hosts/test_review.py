@@ -241,4 +241,9 @@ def test_the_commands(tmp_path):
 def test_a_saved_copy_of_format_1_verifies():
     """Never write this file again: it stands for the copies that reviewers hold. It calls every function of its day."""
     verdict = verify((ROOT / "tests/data/review-format-1.xlsx").read_bytes())
-    assert (verdict.changes, verdict.differences, verdict.calls > 20) == ([], [], True)
+    assert (verdict.changes, verdict.calls > 20) == ([], True)
+    # The copy's default probabilities are from a coarser rule, and good to 1e-5. Nothing else may differ.
+    for difference in verdict.differences:
+        credit = re.fullmatch(r"CREDIT(?:SPREAD|FIT)!\w+: shows (\S+), and recomputes to (\S+)\.", difference)
+        assert credit, difference
+        assert float(credit[2]) == pytest.approx(float(credit[1]), abs=1e-5)
