@@ -70,8 +70,6 @@ def main() -> bool:
     with tempfile.TemporaryDirectory() as folder:
         book = Path(folder) / "book.xlsx"
         subprocess.run([*XLFUNCS, "new", given.template, book], check=True, capture_output=True)
-        # The first use of numba in an installation compiles it.
-        measure(book, 200, 1)
         (few, few_memory), (many, memory) = (measure(book, count, given.workers) for count in (small, large))
     each = (many - few) / (large - small)
     print(f"{given.template}, {given.workers} workers: {small:,} policies in {few:.1f} s, {large:,} in {many:.1f} s")

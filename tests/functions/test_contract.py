@@ -120,7 +120,7 @@ def test_python_callers_get_the_warnings():
 def test_start_up_imports_no_topic_and_no_topic_a_heavy_library():
     code = (
         "import sys; from xlfuncs.hosts.excel.udfs import FUNCTIONS; print('xlfuncs.core' in sys.modules); "
-        "dict(FUNCTIONS); print(*{'scipy', 'pandas', 'lxml', 'pyopenvba', 'numba'} & set(sys.modules))"
+        "dict(FUNCTIONS); print(*{'scipy', 'pandas', 'lxml', 'pyopenvba', 'llvmlite'} & set(sys.modules))"
     )
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "False"
 

@@ -146,11 +146,11 @@ def test_both_engines_give_the_same_numbers(changes):
         assert compiled == pytest.approx(plain, rel=1e-10, abs=1e-5)
 
 
-def test_a_small_call_does_not_load_numba():
+def test_a_small_call_does_not_load_the_compiler():
     script = (
         "import sys, xlfuncs; from xlfuncs.templates.kit.samples import CALLS\n"
-        "for output in ('fair_fee', 'liability'): xlfuncs.GMSBCOST(*CALLS['GMSBCOST'][:6], output)\n"
-        "sys.exit('numba' in sys.modules)"
+        "for output in ('cost', 'liability'): xlfuncs.GMSBCOST(*CALLS['GMSBCOST'][:6], output)\n"
+        "sys.exit('llvmlite' in sys.modules)"
     )
     assert subprocess.run([sys.executable, "-c", script], check=False).returncode == 0
 

@@ -15,7 +15,7 @@ import pytest
 from hosts.wine.machine import PYTHON_SHA256, TOOLS, Machine, python_archive
 from support import need, opened, run, workbook
 
-from xlfuncs import SMITHWILSON, __version__
+from xlfuncs import GMSBCOST, SMITHWILSON, __version__
 from xlfuncs.functions import FUNCTIONS
 from xlfuncs.hosts.excel.addin import STOCK_MODULE, Installation, Xlwings, build_addin, build_bundled_addin
 from xlfuncs.hosts.live import stamp
@@ -152,11 +152,16 @@ def test_recalc_and_the_compiled_libraries_run(machine, home):
     assert status == 0, output
     assert opened(path)["S"]["A1"].value == pytest.approx(100 * SMITHWILSON(10, 0.03, 50, 0.04), **CLOSE)
     code = (
-        "import numba, python_calamine, pyarrow.parquet as files, pyarrow;"
+        "import xlfuncs, python_calamine, pyarrow.parquet as files, pyarrow;"
+        "from xlfuncs.templates.kit.samples import CALLS;"
         "files.write_table(pyarrow.table({'a': [20]}), 'a.parquet');"
-        "print(numba.njit(lambda x: x + 1)(int(files.read_table('a.parquet').to_pandas().a[0])))"
+        "scenarios = int(files.read_table('a.parquet').to_pandas().a[0]);"
+        "print(xlfuncs.GMSBCOST(*CALLS['GMSBCOST'][:6], 'cost', {'engine': 'numba', 'scenarios': scenarios}))"
     )
-    assert machine.run(python_of(machine, home), "-c", code) == (0, "21\n")
+    status, output = machine.run(python_of(machine, home), "-W", "ignore", "-c", code)
+    assert status == 0, output
+    expected = GMSBCOST(*CALLS["GMSBCOST"][:6], "cost", {"engine": "numpy", "scenarios": 20})
+    assert float(output) == pytest.approx(expected, **CLOSE)
 
 
 @slow

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -67,6 +68,15 @@ class Experience:
         require(min(self.mortality_ae) >= 0, "mortality_ae must be 0 or more.")
 
 
+class _Life(NamedTuple):
+    """What policies of one sex, age, cohort and product share: a month's probabilities, by policy year."""
+
+    last_age: int
+    table_deaths: Floats
+    deaths: Floats
+    lapses: Floats
+
+
 @dataclass(frozen=True, kw_only=True)
 class Basis:
     """The fields of a `LifeTable` and an `Experience`, and by name those of other `cohorts` and `products`.
@@ -95,10 +105,7 @@ class Basis:
 
     def months_left(self, policy: Policy) -> int:
         """To the end of the first month of the last age. Refuses a policy that the tables do not cover."""
-        last_age = self.last_age(policy.sex, policy.age, policy.cohort)
-        self._experience_of(policy)
-        if self.actual_cohort is not None:
-            self.last_age(policy.sex, policy.age, self.actual_cohort)
+        last_age = self._life(policy).last_age
         if 12 * policy.age + policy.premium_months > 12 * last_age:
             raise InputError(
                 f"premium_years: {policy.premium_years} years from age {policy.age} run past the mortality table. "
@@ -114,25 +121,35 @@ class Basis:
 
     def table_deaths(self, policy: Policy) -> Floats:
         """The table's probability in each month from issue, with 1 in the last."""
-        return _by_month(self._yearly(policy), 1.0)
+        return _by_month(self._covered(policy).table_deaths)
 
     def deaths(self, policy: Policy) -> Floats:
         """The same, of actual mortality."""
-        table = self._yearly(policy)
-        if self.actual_cohort is not None:
-            table = _extended(self._table(self.actual_cohort).rates(policy.sex, policy.age), len(table))
-        return _by_month(table * _extended(self._experience_of(policy).mortality_ae, len(table)), 1.0)
+        return _by_month(self._covered(policy).deaths)
 
     def lapses(self, policy: Policy) -> Floats:
         """The base probability in each month from issue."""
-        yearly = _extended(self._experience_of(policy).lapse, len(self._yearly(policy)) + 1)
+        lapses = _by_month(self._covered(policy).lapses)
         if policy.behaviour.paid_up_lapse is not None:
-            yearly[policy.premium_months // 12 :] = policy.behaviour.paid_up_lapse
-        return monthly_probability(yearly).repeat(12)[:-11]
+            lapses[policy.premium_months // 12 * 12 :] = monthly_probability(np.array([policy.behaviour.paid_up_lapse]))
+        return lapses
 
-    def _yearly(self, policy: Policy) -> Floats:
+    def _covered(self, policy: Policy) -> _Life:
         self.months_left(policy)
-        return self._table(policy.cohort).rates(policy.sex, policy.age)
+        return self._life(policy)
+
+    def _life(self, policy: Policy) -> _Life:
+        sex, age, cohort, _ = key = policy.sex, policy.age, policy.cohort, policy.product
+        if key not in self._lives:
+            last_age, experience = self.last_age(sex, age, cohort), self._experience_of(policy)
+            actual = table = self._table(cohort).rates(sex, age)
+            if self.actual_cohort is not None:
+                self.last_age(sex, age, self.actual_cohort)
+                actual = _extended(self._table(self.actual_cohort).rates(sex, age), len(table))
+            actual = actual * _extended(experience.mortality_ae, len(table))
+            annual = np.append(table, 1.0), np.append(actual, 1.0), _extended(experience.lapse, len(table) + 1)
+            self._lives[key] = _Life(last_age, *map(monthly_probability, annual))
+        return self._lives[key]
 
     def _table(self, cohort: str) -> LifeTable:
         if cohort not in self._tables:
@@ -143,6 +160,10 @@ class Basis:
         if experience := self._experience.get(policy.product) or self._experience.get(""):
             return experience
         raise InputError(f'there is no experience for the product "{policy.product}".')
+
+    @cached_property
+    def _lives(self) -> dict[tuple[str, int, str, str], _Life]:
+        return {}
 
     @cached_property
     def _tables(self) -> dict[str, LifeTable]:
@@ -158,8 +179,9 @@ def monthly_probability(annual: Floats) -> Floats:
     return np.asarray(1 - (1 - np.minimum(annual, 1.0)) ** (1 / 12))
 
 
-def _by_month(annual: Floats, last: float) -> Floats:
-    return np.concatenate((monthly_probability(annual).repeat(12), (last,)))
+def _by_month(by_year: Floats) -> Floats:
+    """The last year has one month."""
+    return by_year.repeat(12)[:-11]
 
 
 def _extended(values: Floats | tuple[float, ...], length: int) -> Floats:

@@ -1,10 +1,10 @@
 """Shares a valuation's policies out to numpy or to the compiled engine."""
 
 import os
-from collections import defaultdict
+from collections import defaultdict, deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from functools import partial
+from importlib.util import find_spec
 from typing import NamedTuple
 
 from xlfuncs.core.arrays import Floats
@@ -17,12 +17,12 @@ from xlfuncs.core.guarantee.state import Rules
 from xlfuncs.errors import InputError, require
 
 ENGINES = ("auto", "numpy", "numba")
-# Policy-scenario-months. Below this, numpy takes a second or so, which is not worth the risk of a compilation.
-_WORTH_COMPILING = 50_000_000
-_COMPILED_BLOCK = 16
+# Policy-scenario-months. Below this, numpy is done in about the time that the compiler takes.
+_WORTH_COMPILING = 4_000_000
+_COMPILED_BLOCK = 32
 _MAX_BLOCK = 256
 
-Run = Callable[[Block, bool], Floats]
+Valued = tuple[list[int], Block, list[Floats]]
 
 
 class Engine(NamedTuple):
@@ -38,8 +38,11 @@ def settle_engine(engine: str, work: int) -> str:
     if engine == "numpy" or (engine == "auto" and work < _WORTH_COMPILING):
         return "numpy"
     try:
-        import numba  # noqa: F401
-    except (ImportError, OSError) as error:  # OSError: its library is blocked
+        # numba is what holds its compiler to a release that was tested on this platform.
+        if not find_spec("numba"):
+            raise ImportError("it is not installed")
+        import xlfuncs.core.guarantee.compiled  # noqa: F401
+    except (ImportError, OSError) as error:  # OSError: its library, or new machine code, is blocked
         if engine == "auto":
             return "numpy"
         raise InputError(f"engine: numba cannot be loaded ({error}). Install it, or set engine=auto.") from None
@@ -69,33 +72,45 @@ def present_values(
     cases: Sequence[tuple[int, Stress]],
     whole: bool,
     engine: Engine,
-) -> Iterator[tuple[list[int], Block, list[Floats]]]:
+) -> Iterator[Valued]:
     """The positions of some policies, their block, and their (flows, policies, paths) in each case.
 
     A case is the position of its paths in `rates`, and a stress. A block is priced once for all the cases.
     """
 
-    def value(runs: list[Run], positions: list[int]) -> tuple[list[int], Block, list[Floats]]:
+    def stressed(positions: list[int]) -> tuple[Block, list[tuple[int, Block]]]:
         block = Block.of([policies[position] for position in positions], basis)
-        stressed = {stress: block.under(stress) for stress in {stress for _, stress in cases}}
-        return positions, block, [runs[index](stressed[stress], whole) for index, stress in cases]
+        under = {stress: block.under(stress) for stress in {stress for _, stress in cases}}
+        return block, [(index, under[stress]) for index, stress in cases]
 
-    for crediting, grouped in groups(policies, basis).items():
-        if engine.name == "numpy":
-            markets = (Market.of(paths, crediting) for paths in rates)
-            run = partial(value, [partial(projection.present_values, market=market) for market in markets])
-            yield from map(run, pieces(grouped, numpy_block_size(rates[0].shape[1])))
-            continue
+    def on_numpy(crediting: Crediting, grouped: list[list[int]]) -> Iterator[Valued]:
+        markets = [Market.of(paths, crediting) for paths in rates]
+        for positions in pieces(grouped, numpy_block_size(rates[0].shape[1])):
+            block, runs = stressed(positions)
+            yield positions, block, [projection.present_values(own, whole, markets[index]) for index, own in runs]
+
+    def compiled(crediting: Crediting, grouped: list[list[int]]) -> Iterator[Valued]:
+        """This thread prices, and the pool's project. Two threads pricing would only wait for the interpreter."""
         from xlfuncs.core.guarantee.compiled import engine_for
 
-        threads = engine.threads or cores()
-        size = min(_COMPILED_BLOCK, -(-sum(map(len, grouped)) // threads))
-        run = partial(value, [engine_for(paths, crediting) for paths in rates])
-        blocks = pieces(grouped, size)
-        with ThreadPoolExecutor(threads) as pool:
-            # A few blocks at a time, so that finished ones do not pile up and Ctrl+C is not kept waiting.
-            for start in range(0, len(blocks), 16 * threads):
-                yield from pool.map(run, blocks[start : start + 16 * threads])
+        threads, started = engine.threads or cores(), deque[tuple[list[int], Block, list[Callable[[], Floats]]]]()
+        blocks = pieces(grouped, min(_COMPILED_BLOCK, -(-sum(map(len, grouped)) * len(cases) // threads)))
+        pool = ThreadPoolExecutor(threads)
+        try:
+            starts = [engine_for(paths, crediting, pool) for paths in rates]
+            # The shortest last, so that the threads end together.
+            while blocks or started:
+                # Only a few ahead, so that finished blocks do not pile up.
+                while blocks and (len(started) - 1) * len(cases) < 2 * threads:
+                    block, runs = stressed(positions := blocks.pop())
+                    started.append((positions, block, [starts[index](own, whole) for index, own in runs]))
+                positions, block, results = started.popleft()
+                yield positions, block, [result() for result in results]
+        finally:
+            pool.shutdown(cancel_futures=True)
+
+    for crediting, grouped in groups(policies, basis).items():
+        yield from (on_numpy if engine.name == "numpy" else compiled)(crediting, grouped)
 
 
 def cores() -> int:

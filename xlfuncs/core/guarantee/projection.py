@@ -10,7 +10,7 @@ import numpy as np
 from xlfuncs.core.arrays import Floats
 from xlfuncs.core.guarantee.policy import Policy
 from xlfuncs.core.guarantee.policy_arrays import Block
-from xlfuncs.core.guarantee.state import FLOWS, GUARANTEE_FLOWS, Due, Number, Rates, State, Terms, Working
+from xlfuncs.core.guarantee.state import Due, Number, Rates, State, Terms, Working, flows_of
 from xlfuncs.core.guarantee.step import step
 from xlfuncs.core.rates.hull_white import MONTH
 from xlfuncs.errors import NoSolutionError
@@ -72,8 +72,8 @@ def present_values(block: Block, whole: bool, market: Market) -> Floats:
             step(block.rules, terms, due, rates, state, whole)
     finally:
         np.setbufsize(usual)
-    shape, flows = (len(block.terms), market.discounts.shape[1]), FLOWS if whole else FLOWS[:GUARANTEE_FLOWS]
-    return np.array([np.broadcast_to(getattr(state, flow), shape) for flow in flows])
+    shape = len(block.terms), market.discounts.shape[1]
+    return np.array([np.broadcast_to(getattr(state, flow), shape) for flow in flows_of(whole)])
 
 
 def _months(block: Block, market: Market) -> Iterator[tuple[Due, Rates]]:

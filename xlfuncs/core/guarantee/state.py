@@ -106,5 +106,8 @@ class Working(State):
 
 
 FLOWS = ("claims", "premiums", "withdrawals", "fees", "deaths", "surrenders", "expenses")
-# The guarantee needs the first few. The rest are for the whole liability.
-GUARANTEE_FLOWS = 4
+
+
+def flows_of(whole: bool) -> tuple[str, ...]:
+    """The guarantee needs the first few. The rest are for the whole liability."""
+    return FLOWS if whole else FLOWS[:4]

@@ -12,7 +12,7 @@ from xlfuncs.core.guarantee.basis import Basis
 from xlfuncs.core.guarantee.engines import Engine, present_values, settle_engine
 from xlfuncs.core.guarantee.policy import Policy
 from xlfuncs.core.guarantee.policy_arrays import Priced, Stress
-from xlfuncs.core.guarantee.state import FLOWS, GUARANTEE_FLOWS
+from xlfuncs.core.guarantee.state import flows_of
 from xlfuncs.core.guarantee.values import Values
 from xlfuncs.core.rates.hull_white import MONTH
 from xlfuncs.core.rates.scenarios import Paths, Scenarios
@@ -114,7 +114,7 @@ def _value(
     sets = list(dict.fromkeys(case.scenarios for case in cases))
     forwards = [scenarios.forwards(months) for scenarios in sets]
     numbered = [(sets.index(case.scenarios), case.stress) for case in cases]
-    tallies = [_Tally(case, len(FLOWS) if whole else GUARANTEE_FLOWS, counts) for case in cases]
+    tallies = [_Tally(case, len(flows_of(whole)), counts) for case in cases]
     pricing, exposure = np.empty((len(Priced._fields), len(policies))), np.zeros(months)
     weights, discounts = np.zeros((len(sets), len(sets[0]))), np.zeros((len(sets), months))
     for parts in zip(*(scenarios.paths(months) for scenarios in sets), strict=True):

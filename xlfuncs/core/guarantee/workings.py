@@ -10,6 +10,7 @@ from operator import attrgetter
 import numpy as np
 
 from xlfuncs.core.arrays import Floats
+from xlfuncs.core.guarantee.arithmetic import is_nil
 from xlfuncs.core.guarantee.basis import Basis
 from xlfuncs.core.guarantee.engines import groups, numpy_block_size, pieces
 from xlfuncs.core.guarantee.policy import Policy
@@ -17,7 +18,7 @@ from xlfuncs.core.guarantee.policy_arrays import Block
 from xlfuncs.core.guarantee.pricing import price
 from xlfuncs.core.guarantee.projection import Crediting, Market, project
 from xlfuncs.core.guarantee.state import Due, Working
-from xlfuncs.core.guarantee.step import claim, is_nil
+from xlfuncs.core.guarantee.step import claim
 from xlfuncs.core.rates.scenarios import Scenarios
 from xlfuncs.errors import require
 from xlfuncs.progress import tracked

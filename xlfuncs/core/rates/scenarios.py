@@ -4,9 +4,9 @@ import hashlib
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 from itertools import pairwise
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from cachetools import LRUCache
@@ -70,6 +70,13 @@ class Scenarios(ABC):
 _cache: LRUCache[object, list[Paths]] = LRUCache(_CACHE_BYTES, lambda made: sum(part.rates.nbytes for part in made))
 
 
+@cache
+def _libraries() -> Any:
+    from threadpoolctl import ThreadpoolController
+
+    return ThreadpoolController()
+
+
 @dataclass(frozen=True)
 class Simulation(Scenarios):
     model: HullWhite
@@ -97,8 +104,10 @@ class Simulation(Scenarios):
         for batch in range(0, len(sizes), together):
             edges = np.cumsum([0, *sizes[batch : batch + together]])
             shocks, weights = np.empty((months, edges[-1])), np.empty(edges[-1])
-            for number, (start, end) in enumerate(pairwise(edges), start=batch):
-                shocks[:, start:end], weights[start:end] = self.sampling.draw(number, months)
+            # After a matrix product its threads spin for a while, on the cores that the valuation is about to need.
+            with _libraries().limit(limits=1, user_api="blas"):
+                for number, (start, end) in enumerate(pairwise(edges), start=batch):
+                    shocks[:, start:end], weights[start:end] = self.sampling.draw(number, months)
             for start in range(0, len(weights), _PATHS_AT_ONCE):
                 chosen = slice(start, start + _PATHS_AT_ONCE)
                 rates = self.model.rates(np.ascontiguousarray(shocks[:, chosen]), overwrite=True)
