@@ -19,6 +19,7 @@ from typing import NamedTuple
 from timing import report
 
 from xlfuncs.hosts.headless import recalculate
+from xlfuncs.storage.package import Package
 
 RELEASE = "4690d6e"
 ROOT = Path(__file__).parent.parent
@@ -45,9 +46,19 @@ def recalc(source: Path, book: Path, scratch: Path) -> Time:
 
 
 def in_turns(*runs: tuple[Path, Path], scratch: Path) -> list[Time]:
-    """For each source and book, the medians of three rounds."""
-    rounds = [[recalc(source, book, scratch) for source, book in runs] for _ in range(3)]
+    """For each source and book, the medians of five rounds."""
+    rounds = [[recalc(source, book, scratch) for source, book in runs] for _ in range(5)]
     return [Time(*map(statistics.median, zip(*times, strict=True))) for times in zip(*rounds, strict=True)]
+
+
+def with_a_yield_changed(book: Path, scratch: Path) -> Path:
+    package, inputs = Package(book.read_bytes()), "xl/worksheets/sheet2.xml"
+    sheet = package.xml(inputs)
+    rate = sheet.find(".//{*}c[@r='B12']/{*}v")
+    rate.text = str(float(rate.text) * 1.01)
+    package.replace(inputs, sheet)
+    (scratch / book.name).write_bytes(package.to_bytes())
+    return scratch / book.name
 
 
 def compare(what: str, now: Time, then: Time, goal: float) -> bool:
@@ -82,15 +93,13 @@ def models(release: Path, scratch: Path) -> list[bool]:
 
 def templates(release: Path, scratch: Path) -> list[bool]:
     shock, guarantee = (release / "workbooks" / f"{name}.xlsx" for name in ("dns-shocks", "gmsb-cost"))
-    # The first run compiles the guarantee's engine.
-    for source in (ROOT, release):
-        recalc(source, guarantee, scratch)
-    now, then, working = in_turns(
-        (ROOT, shock), (release, shock), (ROOT, ROOT / "workbooks/k-ics.xlsx"), scratch=scratch
-    )
+    # The release's first run compiles its guarantee engine, and keeps it.
+    recalc(release, guarantee, scratch)
+    edited = with_a_yield_changed(ROOT / "workbooks/k-ics.xlsx", scratch)
+    now, then, working = in_turns((ROOT, shock), (release, shock), (ROOT, edited), scratch=scratch)
     met = [
         compare("the released dns-shocks.xlsx", now, then, 2.5),
-        compare("k-ics.xlsx, against the release on dns-shocks.xlsx", working, then, 5),
+        compare("k-ics.xlsx after an edit, against the release on dns-shocks.xlsx", working, then, 5),
         compare(
             "the released gmsb-cost.xlsx", *in_turns((ROOT, guarantee), (release, guarantee), scratch=scratch), 2.5
         ),
@@ -107,8 +116,9 @@ def main() -> int:
         archive = subprocess.run(["git", "archive", RELEASE], cwd=ROOT, check=True, capture_output=True).stdout
         with tarfile.open(fileobj=io.BytesIO(archive)) as files:
             files.extractall(release, filter="data")
-        # Or the first runs would pay for compiling it.
-        timed(release, "-m", "compileall", "-q", "xlfuncs")
+        # As pip leaves an installed copy.
+        for source in (ROOT, release):
+            timed(source, "-m", "compileall", "-q", "xlfuncs")
         met = [own for part in sys.argv[1:] or parts for own in parts[part](release, scratch)]
     return 0 if all(met) else 1
 

@@ -2,6 +2,7 @@
 
 import io
 import sys
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
@@ -19,13 +20,28 @@ _PATIENCE_SECONDS = 5
 @contextmanager
 def _progress_bar(label: str, total: float) -> Iterator[progress.Advance]:
     """Shown once a calculation has taken a while. A log gets a line now and then."""
-    from tqdm import tqdm
-
     interval, layout = 0.2 if sys.stderr.isatty() else 5, "{l_bar}{bar}| {elapsed}, about {remaining} to go"
-    with tqdm(
-        desc=label, total=total, delay=_PATIENCE_SECONDS, mininterval=interval, bar_format=layout, leave=False
-    ) as bar:
-        yield bar.update
+    start, done, bar = time.monotonic(), 0.0, None
+
+    def advance(amount: float) -> None:
+        nonlocal done, bar
+        done += amount
+        if bar is not None:
+            bar.update(amount)
+        # A tenth of the way to being shown. A shorter calculation is spared the import.
+        elif (waited := time.monotonic() - start) >= _PATIENCE_SECONDS / 10:
+            from tqdm import tqdm
+
+            delay = max(_PATIENCE_SECONDS - waited, 0)
+            bar = tqdm(
+                desc=label, total=total, leave=False, initial=done, delay=delay, mininterval=interval, bar_format=layout
+            )
+
+    try:
+        yield advance
+    finally:
+        if bar is not None:
+            bar.close()
 
 
 class _Commands(click.Group):

@@ -13,7 +13,7 @@ from xlfuncs.core.guarantee.basis import Basis
 from xlfuncs.core.guarantee.policy import Policy
 from xlfuncs.core.guarantee.policy_arrays import Block, Stress, rules_of
 from xlfuncs.core.guarantee.projection import Crediting, Market
-from xlfuncs.core.guarantee.state import Rules
+from xlfuncs.core.guarantee.state import BY_GAP, Rules
 from xlfuncs.errors import InputError, require
 
 ENGINES = ("auto", "numpy", "numba")
@@ -95,9 +95,10 @@ def present_values(
 
         threads, started = engine.threads or cores(), deque[tuple[list[int], Block, list[Callable[[], Floats]]]]()
         blocks = pieces(grouped, min(_COMPILED_BLOCK, -(-sum(map(len, grouped)) * len(cases) // threads)))
+        by_gap = any(rules_of(policies[group[0]]).withdrawal == BY_GAP for group in grouped)
         pool = ThreadPoolExecutor(threads)
         try:
-            starts = [engine_for(paths, crediting, pool) for paths in rates]
+            starts = [engine_for(paths, crediting, pool, by_gap) for paths in rates]
             # The shortest last, so that the threads end together.
             while blocks or started:
                 # Only a few ahead, so that finished blocks do not pile up.

@@ -33,6 +33,10 @@ class Crediting(NamedTuple):
         weight, index = contract.index_weight, contract.external_index or 0.0
         return cls(ratio * (1 - weight), ratio * (weight * index - (1 - weight) * contract.investment_expense))
 
+    def offered(self, continuous_rates: Floats) -> Floats:
+        annual = np.expm1(continuous_rates)
+        return annual if self == (1, 0) else self.share * annual + self.spread
+
 
 @dataclass(frozen=True, eq=False)
 class Market:
@@ -44,14 +48,18 @@ class Market:
 
     @classmethod
     def of(cls, continuous_rates: Floats, crediting: Crediting) -> "Market":
-        if not -5 < continuous_rates.min() <= continuous_rates.max() < 5:
-            raise NoSolutionError("the scenario rates explode. Raise mean_reversion, or lower volatility.")
-        discounts, offered = np.exp(-MONTH * continuous_rates), np.expm1(continuous_rates)
-        if crediting == (1, 0):
-            return cls(offered, 1 / discounts, discounts)
-        offered = crediting.share * offered + crediting.spread
-        # No floor is as low as the bound, which only keeps the logarithm defined.
-        return cls(offered, np.exp(MONTH * np.log1p(np.maximum(offered, -0.99))), discounts)
+        growth, discounts = growth_and_discounts(continuous_rates, crediting)
+        return cls(crediting.offered(continuous_rates), growth, discounts)
+
+
+def growth_and_discounts(continuous_rates: Floats, crediting: Crediting) -> tuple[Floats, Floats]:
+    if not -5 < continuous_rates.min() <= continuous_rates.max() < 5:
+        raise NoSolutionError("the scenario rates explode. Raise mean_reversion, or lower volatility.")
+    discounts = np.exp(-MONTH * continuous_rates)
+    if crediting == (1, 0):
+        return 1 / discounts, discounts
+    # No floor is as low as the bound, which only keeps the logarithm defined.
+    return np.exp(MONTH * np.log1p(np.maximum(crediting.offered(continuous_rates), -0.99))), discounts
 
 
 def project(block: Block, market: Market) -> Iterator[tuple[Due, Working, Working]]:

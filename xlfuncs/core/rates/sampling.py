@@ -6,6 +6,7 @@ so a reviewer with other versions of numpy and scipy draws the same scenarios.
 
 from dataclasses import dataclass
 from functools import cache
+from statistics import NormalDist
 
 import numpy as np
 
@@ -59,8 +60,6 @@ class Sampling:
 
         More months extend the same paths.
         """
-        from scipy.special import ndtri
-
         paths = self.batch_sizes[batch]
         bits, weights = np.random.PCG64([self.seed, batch]), np.ones(paths)
         if self.method == "plain":
@@ -72,7 +71,7 @@ class Sampling:
             points[:, 0] **= 2
         shocks = _normal(bits, max(months, _COMPONENT_MONTHS), paths)
         directions, head = _directions(), shocks[:_COMPONENT_MONTHS]
-        head += directions @ (ndtri(points).T - directions.T @ head)
+        head += directions @ (_inverse_normal(points).T - directions.T @ head)
         return shocks[:months], weights
 
 
@@ -95,10 +94,15 @@ def _normal(bits: "np.random.PCG64", rows: int, columns: int) -> Floats:
 @cache
 def _quantiles() -> Floats:
     """65,536 equally likely values with mean 0 and variance 1. Looking one up is ten times as quick as inverting."""
-    from scipy.special import ndtri
-
-    values = ndtri((np.arange(2**16) + 0.5) / 2**16)
+    lower = _inverse_normal((np.arange(2**15) + 0.5) / 2**16)
+    values = np.concatenate((lower, -lower[::-1]))
     return np.asarray(values / values.std())
+
+
+def _inverse_normal(probabilities: Floats) -> Floats:
+    """scipy's is quicker, but takes longer to import than a small valuation to run."""
+    values = map(NormalDist().inv_cdf, probabilities.ravel().tolist())
+    return np.fromiter(values, float, probabilities.size).reshape(probabilities.shape)
 
 
 def _scrambled_sobol(bits: "np.random.PCG64", count: int) -> Floats:

@@ -72,6 +72,6 @@ def _ourselves() -> Component:
 
 
 def _cpp_runtime(files: dict[str, bytes]) -> dict[str, bytes]:
-    """numba needs msvcp140.dll, which neither Windows nor Python has. llvmlite carries it under a longer name."""
+    """Several libraries need msvcp140.dll, which neither Windows nor Python has. llvmlite has it by a longer name."""
     copies = fnmatch.filter(files, "*/llvmlite.libs/msvcp140-*.dll")
     return {"python/msvcp140.dll": files[copies[0]]} if copies else {}

@@ -1,19 +1,20 @@
 """The loops that take a block of policies through every month of every scenario, for one set of rules."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from contextlib import nullcontext
 from dataclasses import MISSING, fields
 from functools import cache
+from typing import cast
 
 from xlfuncs.core.guarantee.compiled.lanes import FIELDS, LANES, Lanes, varying_fields
 from xlfuncs.core.guarantee.compiled.routine import DOUBLE, INTEGER, Routine, Value
-from xlfuncs.core.guarantee.compiled.tracing import Traced
+from xlfuncs.core.guarantee.compiled.tracing import Record, Traced
 from xlfuncs.core.guarantee.state import Due, Rates, Rules, State, Terms, flows_of
 from xlfuncs.core.guarantee.step import stages
 
 # Every policy of a block takes this many months in turn, so that their rates stay in the processor's second cache.
 _MONTHS_IN_TURN = 96
-TERMS, DUE, RATES = len(Terms._fields), len(Due._fields), len(Rates._fields)
+TERMS, DUE = len(Terms._fields), len(Due._fields)
 GIVEN = sum(field.default is MISSING for field in fields(State))
 
 
@@ -23,30 +24,36 @@ def kernel(rules: Rules, whole: bool) -> Callable[..., None]:
 
 
 def written(rules: Rules, whole: bool) -> Routine:
-    """Its arrays are a block's `terms`, `start` and `due`, the tiles (tiles, `RATES`, months, `LANES`), room for the
-    states, and room for the values (flows, policies, paths). The paths are a multiple of `WIDTH`.
+    """Its arrays are a block's `terms`, `start` and `due`, room for the states and for the values (flows, policies,
+    paths), and each of `Rates` as (tiles, months, `LANES`). The paths are a multiple of `WIDTH`.
     """
-    routine = Routine(arrays=6, sizes=4)
-    all_terms, start, all_due, tiles, states, values = routine.arrays
+    routine = Routine(arrays=5 + len(Rates._fields), sizes=4)
+    all_terms, start, all_due, states, values, *all_rates = routine.arrays
     policies, months, tile_months, paths = routine.sizes
     builder, address, loop = routine.builder, routine.address, routine.loop
 
+    def read_row(first: Value, length: int, stride: Value = 1) -> Iterator[Traced]:
+        for _ in range(length):
+            yield Traced.read(builder, first)
+            first = address(first, stride)
+
     def begin(policy: Value) -> None:
-        given = [Traced.read(builder, address(start, policy, (row, GIVEN))) for row in range(GIVEN)]
+        given = list(read_row(address(start, policy, (0, GIVEN)), GIVEN))
         with lanes.each(policy) as (_, state):
             for row, name in enumerate(FIELDS):
                 setattr(state, name, given[row] if row < GIVEN else Traced(builder, DOUBLE(0)))
 
     def step(policy: Value, terms: Terms, month: Value) -> None:
-        amounts = (address(all_due, policy, (row, DUE), (month, months)) for row in range(DUE))
-        due = Due(*(Traced.read(builder, place) for place in amounts))
+        due = Due(*read_row(address(all_due, policy, (0, DUE), (month, months)), DUE, months))
+
+        def rate(name: str) -> Traced:
+            tiles = getattr(Rates(*all_rates), name)
+            return Traced.read_vector(builder, address(tiles, tile, (month, tile_months), (lane, LANES)))
+
         for stage, amount in stages(rules, due, whole):
             needed = nullcontext() if amount is None else routine.unless_nil(amount.value)
             with needed, lanes.each(policy) as (lane, state):
-                rates = (
-                    address(tiles, tile, (row, RATES), (month, tile_months), (lane, LANES)) for row in range(RATES)
-                )
-                stage(rules, terms, due, Rates(*(Traced.read_vector(builder, place) for place in rates)), state)
+                stage(rules, terms, due, cast(Rates, Record(rate)), state)
 
     def finish(policy: Value) -> None:
         with lanes.each(policy) as (lane, state):
@@ -60,7 +67,7 @@ def written(rules: Rules, whole: bool) -> Routine:
         with loop(0, policies) as policy:
             begin(policy)
         with loop(0, months, _MONTHS_IN_TURN) as first_month, loop(0, policies) as policy:
-            terms = Terms(*(Traced.read(builder, address(all_terms, policy, (row, TERMS))) for row in range(TERMS)))
+            terms = Terms(*read_row(address(all_terms, policy, (0, TERMS)), TERMS))
             with loop(first_month, routine.up_to(first_month, _MONTHS_IN_TURN, months)) as month:
                 step(policy, terms, month)
         with loop(0, policies) as policy:

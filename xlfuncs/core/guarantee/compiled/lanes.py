@@ -3,11 +3,12 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, fields
+from typing import Any
 
 import numpy as np
 
 from xlfuncs.core.guarantee.compiled.routine import WIDTH, Routine, Value
-from xlfuncs.core.guarantee.compiled.tracing import Traced
+from xlfuncs.core.guarantee.compiled.tracing import Record, Traced
 from xlfuncs.core.guarantee.state import Due, Rates, Rules, State, Terms
 from xlfuncs.core.guarantee.step import stages
 
@@ -27,25 +28,29 @@ class Lanes:
     varying: set[str]
 
     @contextmanager
-    def each(self, policy: Value) -> Iterator[tuple[Value, State]]:
-        """A loop over the lanes, `WIDTH` at a time. What is assigned to the state inside it is kept."""
+    def each(self, policy: Value) -> Iterator[tuple[Value, Any]]:
+        """A loop over the lanes, `WIDTH` at a time, with their `State`. What is assigned to it inside is kept."""
         routine, builder = self.routine, self.routine.builder
+        first, outside = routine.address(self.states, policy, (0, len(FIELDS) * LANES)), builder.block
 
-        def place(name: str, lane: Value) -> Value:
-            return routine.address(self.states, policy, (FIELDS.index(name), len(FIELDS)), (lane, LANES))
+        def place(name: str) -> Value:
+            return routine.address(here if name in self.varying else first, FIELDS.index(name) * LANES)
 
-        varying = [name for name in FIELDS if name in self.varying]
-        shared = {name: Traced.read(builder, place(name, 0)) for name in FIELDS if name not in varying}
+        def read(name: str) -> Traced:
+            if name in self.varying:
+                return Traced.read_vector(builder, place(name))
+            with builder.goto_block(outside):
+                return Traced.read(builder, place(name))
+
         with routine.loop(0, self.used, WIDTH) as lane:
-            before = shared | {name: Traced.read_vector(builder, place(name, lane)) for name in varying}
-            state = State(**before)
+            here, state = routine.address(first, lane), Record(read)
             yield lane, state
-            for name in varying:
-                if getattr(state, name) is not before[name]:
-                    getattr(state, name).write_vector(place(name, lane))
-        for name in shared:
-            if getattr(state, name) is not before[name]:
-                builder.store(getattr(state, name).value, place(name, 0))
+            for name, number in state.assigned.items():
+                if name in self.varying:
+                    number.write_vector(place(name))
+        for name, number in state.assigned.items():
+            if name not in self.varying:
+                builder.store(number.value, place(name))
 
 
 def varying_fields(rules: Rules, whole: bool) -> set[str]:
