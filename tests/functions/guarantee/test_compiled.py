@@ -15,9 +15,10 @@ from xlfuncs.core.guarantee import Basis, Behaviour, Policy, engines, projection
 from xlfuncs.core.guarantee.compiled import engine_for, kernel, routine
 from xlfuncs.core.guarantee.compiled.lanes import LANES
 from xlfuncs.core.guarantee.contract import Contract
-from xlfuncs.core.guarantee.policy_arrays import Block
+from xlfuncs.core.guarantee.policy_arrays import Block, rules_of
 from xlfuncs.core.guarantee.projection import Crediting, Market
-from xlfuncs.core.guarantee.state import Due, Rules
+from xlfuncs.core.guarantee.state import Due
+from xlfuncs.core.guarantee.step import stages
 
 DEATHS = tuple(np.minimum(0.0005 * 1.09 ** np.arange(91), 0.9).tolist())
 BASIS = Basis(first_age=20, male=DEATHS, female=DEATHS[:-3], lapse=(0.1, 0.05), mortality_ae=(0.8,))
@@ -80,21 +81,20 @@ def test_an_account_stays_on_the_reserve_to_the_last_age_as_on_numpy():
 @on_x86
 def test_a_processor_with_no_wide_or_fused_instructions_agrees(monkeypatch, request):
     monkeypatch.setattr(routine, "_processor", lambda: ("", ""))
-    kernel.kernel.cache_clear()
-    request.addfinalizer(kernel.kernel.cache_clear)
+    kernel._compiled.cache_clear()
+    request.addfinalizer(kernel._compiled.cache_clear)
     assert_agree(DYNAMIC, True, 19)
 
 
 @on_x86
 @pytest.mark.parametrize("processor", ["x86-64", "haswell", "skylake-avx512"])
-def test_the_longest_kernels_call_nothing_on_windows(processor):
+def test_the_longer_kernel_calls_nothing_on_windows(processor):
     """A call, such as the one that Windows makes for a large stack frame, would need a library to be found."""
     machine = binding.Target.from_triple("x86_64-pc-windows-msvc").create_target_machine(processor, jit=True)
-    for withdrawal, lapse in product((2, 3), (1, 2)):
-        written = kernel.written(Rules(withdrawal, False, lapse, True, True), True)
-        assembly = machine.emit_assembly(binding.parse_assembly(written.text()))
-        assert "maxpd" in assembly
-        assert not re.search(r"\bcallq?\b", assembly)
+    written = kernel.written(list(stages(rules_of(DYNAMIC), True)))
+    assembly = machine.emit_assembly(binding.parse_assembly(written.text()))
+    assert "maxpd" in assembly
+    assert not re.search(r"\bcallq?\b", assembly)
 
 
 def test_arrays_that_do_not_fit_never_reach_the_machine_code():

@@ -1,6 +1,6 @@
 """The engine named numba: the monthly step as machine code, made by numba's compiler, llvmlite.
 
-Called directly, llvmlite loads and compiles a product's loops in a few hundredths of a second, so nothing is kept on
+Called directly, llvmlite loads and compiles it in about a tenth of a second, so nothing is kept on
 disk. Through numba's own layer the same takes seconds, or half a second in every process from its cache.
 """
 

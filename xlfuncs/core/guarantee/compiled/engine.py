@@ -7,12 +7,12 @@ from concurrent.futures import Executor
 import numpy as np
 
 from xlfuncs.core.arrays import Floats
-from xlfuncs.core.guarantee.compiled.kernel import DUE, GIVEN, TERMS, kernel
+from xlfuncs.core.guarantee.compiled.kernel import DUE, GIVEN, TERMS, kernel_for
 from xlfuncs.core.guarantee.compiled.lanes import FIELDS, LANES
 from xlfuncs.core.guarantee.compiled.routine import WIDTH
 from xlfuncs.core.guarantee.policy_arrays import Block
 from xlfuncs.core.guarantee.projection import Crediting, growth_and_discounts
-from xlfuncs.core.guarantee.state import BY_GAP, Rates, flows_of
+from xlfuncs.core.guarantee.state import BY_GAP, FLOWS, Rates, flows_of
 
 _CACHE_LINE = 64
 
@@ -42,9 +42,9 @@ def engine_for(
         for tile in filling:
             tile.result()
         policies, _, length = block.due.shape
-        states, values = _aligned(policies, len(FIELDS), LANES), np.empty((flows, policies, padded))
+        states, values = _aligned(policies, len(FIELDS), LANES), np.empty((len(FLOWS), policies, padded))
         compiled(block.terms, block.start, block.due, states, values, *tiles, policies, length, months, padded)
-        return values[..., :paths]
+        return values[:flows, :, :paths]
 
     def start(block: Block, whole: bool) -> Callable[[], Floats]:
         policies, due, length = block.due.shape
@@ -52,7 +52,7 @@ def engine_for(
         fits = (block.terms.shape, block.start.shape, due) == ((policies, TERMS), (policies, GIVEN), DUE)
         if not (fits and policies and 0 < length <= months) or (block.rules.withdrawal == BY_GAP and not by_gap):
             raise ValueError("the block does not fit the kernel, or runs beyond the scenarios.")
-        return pool.submit(run, kernel(block.rules, whole), block, len(flows_of(whole))).result
+        return pool.submit(run, kernel_for(block.rules, whole), block, len(flows_of(whole))).result
 
     return start
 

@@ -1,7 +1,6 @@
-"""The loops that take a block of policies through every month of every scenario, for one set of rules."""
+"""The loops that take a block of policies through every month of every scenario."""
 
-from collections.abc import Callable, Iterator
-from contextlib import nullcontext
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import MISSING, fields
 from functools import cache
 from typing import cast
@@ -9,8 +8,8 @@ from typing import cast
 from xlfuncs.core.guarantee.compiled.lanes import FIELDS, LANES, Lanes, varying_fields
 from xlfuncs.core.guarantee.compiled.routine import DOUBLE, INTEGER, Routine, Value
 from xlfuncs.core.guarantee.compiled.tracing import Record, Traced
-from xlfuncs.core.guarantee.state import Due, Rates, Rules, State, Terms, flows_of
-from xlfuncs.core.guarantee.step import stages
+from xlfuncs.core.guarantee.state import FLOWS, NO_WITHDRAWAL, Due, Rates, Rules, State, Terms
+from xlfuncs.core.guarantee.step import ONLY_WITH, WITHDRAWALS, Stage, stages
 
 # Every policy of a block takes this many months in turn, so that their rates stay in the processor's second cache.
 _MONTHS_IN_TURN = 96
@@ -18,18 +17,27 @@ TERMS, DUE = len(Terms._fields), len(Due._fields)
 GIVEN = sum(field.default is MISSING for field in fields(State))
 
 
+def kernel_for(rules: Rules, whole: bool) -> Callable[..., None]:
+    """Two kernels serve every product. Without withdrawals, the guaranteed account is worked out once for all lanes."""
+    used = stages(rules, whole)
+    possible = tuple(stage for stage in used if rules.withdrawal != NO_WITHDRAWAL or stage not in WITHDRAWALS.values())
+    compiled, switches = _compiled(possible), sum(used[stage] << bit for bit, stage in enumerate(possible))
+    return lambda *arguments: compiled(*arguments, switches)
+
+
 @cache
-def kernel(rules: Rules, whole: bool) -> Callable[..., None]:
-    return written(rules, whole).compiled()
+def _compiled(possible: tuple[Stage, ...]) -> Callable[..., None]:
+    return written(possible).compiled()
 
 
-def written(rules: Rules, whole: bool) -> Routine:
-    """Its arrays are a block's `terms`, `start` and `due`, room for the states and for the values (flows, policies,
-    paths), and each of `Rates` as (tiles, months, `LANES`). The paths are a multiple of `WIDTH`.
+def written(possible: Sequence[Stage]) -> Routine:
+    """Its arrays are a block's `terms`, `start` and `due`, room for the states and for the values (`FLOWS`, policies,
+    paths), and each of `Rates` as (tiles, months, `LANES`). The paths are a multiple of `WIDTH`, and `switches` has a
+    bit for each of the `possible` stages.
     """
-    routine = Routine(arrays=5 + len(Rates._fields), sizes=4)
+    routine = Routine(arrays=5 + len(Rates._fields), sizes=5)
     all_terms, start, all_due, states, values, *all_rates = routine.arrays
-    policies, months, tile_months, paths = routine.sizes
+    policies, months, tile_months, paths, switches = routine.sizes
     builder, address, loop = routine.builder, routine.address, routine.loop
 
     def read_row(first: Value, length: int, stride: Value = 1) -> Iterator[Traced]:
@@ -50,20 +58,23 @@ def written(rules: Rules, whole: bool) -> Routine:
             tiles = getattr(Rates(*all_rates), name)
             return Traced.read_vector(builder, address(tiles, tile, (month, tile_months), (lane, LANES)))
 
-        for stage, amount in stages(rules, due, whole):
-            needed = nullcontext() if amount is None else routine.unless_nil(amount.value)
-            with needed, lanes.each(policy) as (lane, state):
-                stage(rules, terms, due, cast(Rates, Record(rate)), state)
+        for bit, stage in enumerate(possible):
+            needed = builder.icmp_unsigned("!=", builder.and_(switches, INTEGER(1 << bit)), INTEGER(0))
+            if stage in ONLY_WITH:
+                amount = getattr(due, ONLY_WITH[stage]).value
+                needed = builder.and_(needed, builder.fcmp_unordered("!=", amount, DOUBLE(0)))
+            with builder.if_then(needed), lanes.each(policy) as (lane, state):
+                stage(terms, due, cast(Rates, Record(rate)), state)
 
     def finish(policy: Value) -> None:
         with lanes.each(policy) as (lane, state):
-            for row, flow in enumerate(flows_of(whole)):
+            for row, flow in enumerate(FLOWS):
                 place = address(values, row, (policy, policies), (builder.add(first_path, lane), paths))
                 getattr(state, flow).write_vector(place)
 
     with loop(0, paths, LANES) as first_path:
         tile, used = builder.udiv(first_path, INTEGER(LANES)), routine.up_to(first_path, LANES, paths)
-        lanes = Lanes(routine, states, builder.sub(used, first_path), varying_fields(rules, whole))
+        lanes = Lanes(routine, states, builder.sub(used, first_path), varying_fields(possible))
         with loop(0, policies) as policy:
             begin(policy)
         with loop(0, months, _MONTHS_IN_TURN) as first_month, loop(0, policies) as policy:

@@ -1,6 +1,6 @@
 """The state of a tile of scenarios in memory, and the loop that changes it."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, fields
 from typing import Any
@@ -9,8 +9,8 @@ import numpy as np
 
 from xlfuncs.core.guarantee.compiled.routine import WIDTH, Routine, Value
 from xlfuncs.core.guarantee.compiled.tracing import Record, Traced
-from xlfuncs.core.guarantee.state import Due, Rates, Rules, State, Terms
-from xlfuncs.core.guarantee.step import stages
+from xlfuncs.core.guarantee.state import Due, Rates, State, Terms
+from xlfuncs.core.guarantee.step import Stage
 
 # A tile is this many scenarios, each in a lane. Their state stays in the processor's first cache.
 # At a power of 2 the fields would compete for the same places in it.
@@ -53,15 +53,15 @@ class Lanes:
                 builder.store(number.value, place(name))
 
 
-def varying_fields(rules: Rules, whole: bool) -> set[str]:
-    """Those that come to differ between scenarios. Without withdrawals, the guaranteed account is not one."""
+def varying_fields(stages: Sequence[Stage]) -> set[str]:
+    """Those that come to differ between scenarios."""
     terms, due = Terms(*[1.0] * len(Terms._fields)), Due(*[1.0] * len(Due._fields))
     rates, found = Rates(*np.ones((len(Rates._fields), 2))), set[str]()
     while True:
         known = len(found)
-        for stage, _ in stages(rules, due, whole):
+        for stage in stages:
             state = State(*(np.ones(2) if name in found else 1.0 for name in FIELDS))
-            stage(rules, terms, due, rates, state)
+            stage(terms, due, rates, state)
             found |= {name for name in FIELDS if np.ndim(getattr(state, name))}
         if len(found) == known:
             return found

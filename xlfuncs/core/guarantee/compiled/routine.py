@@ -45,11 +45,6 @@ class Routine:
         builder.cbranch(builder.icmp_signed("<", following, _integer(stop)), body, after)
         builder.position_at_end(after)
 
-    @contextmanager
-    def unless_nil(self, amount: Value) -> Iterator[None]:
-        with self.builder.if_then(self.builder.fcmp_unordered("!=", amount, DOUBLE(0))):
-            yield
-
     def up_to(self, start: Value, length: int, limit: Value) -> Value:
         """min(start + length, limit)."""
         stop = self.builder.add(start, INTEGER(length))
