@@ -36,7 +36,7 @@ def random_rates(months, paths):
 
 def compiled(block, whole, rates):
     with ThreadPoolExecutor(1) as pool:
-        return engine_for(rates, AS_OFFERED, pool)(block, whole)()
+        return engine_for(rates[:, :-1], rates[:, -1], AS_OFFERED, pool)(block, whole)()
 
 
 def assert_agree(policy, whole, paths):

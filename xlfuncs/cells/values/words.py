@@ -9,16 +9,20 @@ from xlfuncs.cells.values.grid import Cell, refuse_error, shown, text
 from xlfuncs.errors import InputError
 
 _MINUS = str.maketrans(dict.fromkeys("\u2010\u2011\u2012\u2013\u2014\u2212", "-"))
+_SEPARATORS = re.compile(r"[\s_-]+")
 
 
 def plain(cell: Cell) -> str:
     """Lower case, with full-width letters, odd spaces and dashes made ordinary."""
-    return unicodedata.normalize("NFKC", text(cell)).translate(_MINUS).casefold().strip()
+    written = text(cell)
+    if not written.isascii():
+        written = unicodedata.normalize("NFKC", written).translate(_MINUS)
+    return written.casefold().strip()
 
 
 def key(cell: Cell) -> str:
     """The same for `Level up`, `level-up` and `LEVEL_UP`."""
-    return re.sub(r"[\s_-]+", "", plain(cell))
+    return _SEPARATORS.sub("", plain(cell))
 
 
 def holding(latin: str, others: str) -> Callable[[Cell], bool]:

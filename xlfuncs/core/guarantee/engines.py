@@ -7,6 +7,8 @@ from concurrent.futures import ThreadPoolExecutor
 from importlib.util import find_spec
 from typing import NamedTuple
 
+import numpy as np
+
 from xlfuncs.core.arrays import Floats
 from xlfuncs.core.guarantee import projection
 from xlfuncs.core.guarantee.basis import Basis
@@ -68,13 +70,14 @@ def numpy_block_size(paths: int) -> int:
 def present_values(
     policies: Sequence[Policy],
     basis: Basis,
-    rates: Sequence[Floats],
+    rates: Sequence[tuple[Floats, Floats]],
     cases: Sequence[tuple[int, Stress]],
     whole: bool,
     engine: Engine,
 ) -> Iterator[Valued]:
     """The positions of some policies, their block, and their (flows, policies, paths) in each case.
 
+    Each of `rates` is some paths (months, paths), and the path of forward rates, which rides along as the last.
     A case is the position of its paths in `rates`, and a stress. A block is priced once for all the cases.
     """
 
@@ -84,8 +87,8 @@ def present_values(
         return block, [(index, under[stress]) for index, stress in cases]
 
     def on_numpy(crediting: Crediting, grouped: list[list[int]]) -> Iterator[Valued]:
-        markets = [Market.of(paths, crediting) for paths in rates]
-        for positions in pieces(grouped, numpy_block_size(rates[0].shape[1])):
+        markets = [Market.of(np.column_stack(paths), crediting) for paths in rates]
+        for positions in pieces(grouped, numpy_block_size(markets[0].growth.shape[1])):
             block, runs = stressed(positions)
             yield positions, block, [projection.present_values(own, whole, markets[index]) for index, own in runs]
 
@@ -98,7 +101,7 @@ def present_values(
         by_gap = any(rules_of(policies[group[0]]).withdrawal == BY_GAP for group in grouped)
         pool = ThreadPoolExecutor(threads)
         try:
-            starts = [engine_for(paths, crediting, pool, by_gap) for paths in rates]
+            starts = [engine_for(*paths, crediting, pool, by_gap) for paths in rates]
             # The shortest last, so that the threads end together.
             while blocks or started:
                 # Only a few ahead, so that finished blocks do not pile up.

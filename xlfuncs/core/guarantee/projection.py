@@ -1,8 +1,10 @@
 """Runs the monthly step with numpy, on a block of policies by scenarios at a time."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from copy import copy
 from dataclasses import dataclass
+from functools import cached_property
+from itertools import repeat
 from typing import NamedTuple
 
 import numpy as np
@@ -10,7 +12,7 @@ import numpy as np
 from xlfuncs.core.arrays import Floats
 from xlfuncs.core.guarantee.policy import Policy
 from xlfuncs.core.guarantee.policy_arrays import Block
-from xlfuncs.core.guarantee.state import Due, Number, Rates, State, Terms, Working, flows_of
+from xlfuncs.core.guarantee.state import BY_GAP, Due, Number, Rates, State, Terms, Working, flows_of
 from xlfuncs.core.guarantee.step import step
 from xlfuncs.core.rates.hull_white import MONTH
 from xlfuncs.errors import NoSolutionError
@@ -40,26 +42,28 @@ class Crediting(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Market:
-    """Arrays (months, paths) of the fields of `Rates`."""
+    """Arrays (months, paths). Only withdrawals by the gap need the rate `offered`."""
 
-    offered: Floats
+    continuous_rates: Floats
+    crediting: Crediting
     growth: Floats
     discounts: Floats
 
     @classmethod
     def of(cls, continuous_rates: Floats, crediting: Crediting) -> "Market":
-        growth, discounts = growth_and_discounts(continuous_rates, crediting)
-        return cls(crediting.offered(continuous_rates), growth, discounts)
+        if not -5 < continuous_rates.min() <= continuous_rates.max() < 5:
+            raise NoSolutionError("the scenario rates explode. Raise mean_reversion, or lower volatility.")
+        discounts = -MONTH * continuous_rates
+        np.exp(discounts, out=discounts)
+        if crediting == (1, 0):
+            return cls(continuous_rates, crediting, 1 / discounts, discounts)
+        # No floor is as low as the bound, which only keeps the logarithm defined.
+        growth = np.exp(MONTH * np.log1p(np.maximum(crediting.offered(continuous_rates), -0.99)))
+        return cls(continuous_rates, crediting, growth, discounts)
 
-
-def growth_and_discounts(continuous_rates: Floats, crediting: Crediting) -> tuple[Floats, Floats]:
-    if not -5 < continuous_rates.min() <= continuous_rates.max() < 5:
-        raise NoSolutionError("the scenario rates explode. Raise mean_reversion, or lower volatility.")
-    discounts = np.exp(-MONTH * continuous_rates)
-    if crediting == (1, 0):
-        return 1 / discounts, discounts
-    # No floor is as low as the bound, which only keeps the logarithm defined.
-    return np.exp(MONTH * np.log1p(np.maximum(crediting.offered(continuous_rates), -0.99))), discounts
+    @cached_property
+    def offered(self) -> Floats:
+        return self.crediting.offered(self.continuous_rates)
 
 
 def project(block: Block, market: Market) -> Iterator[tuple[Due, Working, Working]]:
@@ -87,9 +91,12 @@ def present_values(block: Block, whole: bool, market: Market) -> Floats:
 def _months(block: Block, market: Market) -> Iterator[tuple[Due, Rates]]:
     """Plain numbers stand where all policies agree, or where there is one path: they are quicker than arrays."""
     dues = (_columns(field) for field in block.due.transpose(1, 0, 2))
-    arrays = (market.offered, market.growth, market.discounts)
-    rates = [values[:, 0].tolist() if values.shape[1] == 1 else values for values in arrays]
-    return zip(map(Due, *dues), map(Rates, *rates), strict=False)
+    offered = _rows(market.offered) if block.rules.withdrawal == BY_GAP else repeat(np.nan)
+    return zip(map(Due, *dues), map(Rates, offered, _rows(market.growth), _rows(market.discounts)), strict=False)
+
+
+def _rows(table: Floats) -> Iterable[Number]:
+    return list(table[:, 0].tolist()) if table.shape[1] == 1 else table
 
 
 def _columns(table: Floats) -> list[Number]:

@@ -118,8 +118,7 @@ def _value(
     pricing, exposure = np.empty((len(Priced._fields), len(policies))), np.zeros(months)
     weights, discounts = np.zeros((len(sets), len(sets[0]))), np.zeros((len(sets), months))
     for parts in zip(*(scenarios.paths(months) for scenarios in sets), strict=True):
-        # The path of forward rates rides along as one more scenario.
-        rates = [np.column_stack([paths.rates, central]) for paths, central in zip(parts, forwards, strict=True)]
+        rates = [(paths.rates, central) for paths, central in zip(parts, forwards, strict=True)]
         for positions, block, results in present_values(policies, basis, rates, numbered, whole, engine):
             for tally, (index, _), values in zip(tallies, numbered, results, strict=True):
                 tally.add(positions, parts[index], values)

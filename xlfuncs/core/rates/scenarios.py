@@ -36,7 +36,12 @@ class Paths(NamedTuple):
     @property
     def discounts(self) -> Floats:
         """From today to the end of each month."""
-        return np.exp(-MONTH * np.cumsum(self.rates, axis=0))
+        # A month at a time is several times as quick as cumsum down the columns.
+        summed = np.array(self.rates, dtype=float, order="C")
+        for before, month in pairwise(summed.reshape(len(summed), -1)):
+            month += before
+        summed *= -MONTH
+        return np.asarray(np.exp(summed, out=summed))
 
 
 class Scenarios(ABC):

@@ -11,29 +11,30 @@ from xlfuncs.core.guarantee.compiled.kernel import DUE, GIVEN, TERMS, kernel_for
 from xlfuncs.core.guarantee.compiled.lanes import FIELDS, LANES
 from xlfuncs.core.guarantee.compiled.routine import WIDTH
 from xlfuncs.core.guarantee.policy_arrays import Block
-from xlfuncs.core.guarantee.projection import Crediting, growth_and_discounts
+from xlfuncs.core.guarantee.projection import Crediting, Market
 from xlfuncs.core.guarantee.state import BY_GAP, FLOWS, Rates, flows_of
 
 _CACHE_LINE = 64
 
 
 def engine_for(
-    rates: Floats, crediting: Crediting, pool: Executor, by_gap: bool = True
+    rates: Floats, central: Floats, crediting: Crediting, pool: Executor, by_gap: bool = True
 ) -> Callable[[Block, bool], Callable[[], Floats]]:
-    """Starts `projection.present_values` on these rates in the pool, and gives a function that waits for them.
+    """Starts `projection.present_values` in the pool, and gives a function that waits for them.
 
-    Only withdrawals `by_gap` read the rate offered.
+    The paths are those of `rates` and then the `central` one. Only withdrawals `by_gap` read the rate offered.
     """
-    months, paths = rates.shape
+    months, paths = len(rates), rates.shape[1] + 1
     firsts, padded = range(0, paths, LANES), paths + -paths % WIDTH
     tiles = Rates(*(_aligned(len(firsts), months, LANES) for _ in Rates._fields))
 
     def fill(tile: int, first: int) -> None:
         own = rates[:, first : first + LANES]
-        place = np.s_[tile, :, : own.shape[1]]
-        tiles.growth[place], tiles.discount[place] = growth_and_discounts(own, crediting)
+        market = Market.of(own if first + LANES < paths else np.column_stack([own, central]), crediting)
+        place = np.s_[tile, :, : market.growth.shape[1]]
+        tiles.growth[place], tiles.discount[place] = market.growth, market.discounts
         if by_gap:
-            tiles.offered[place] = crediting.offered(own)
+            tiles.offered[place] = market.offered
 
     # The pool takes its work in order, so no thread waits for a tile that none has begun.
     filling = [pool.submit(fill, *each) for each in enumerate(firsts)]
