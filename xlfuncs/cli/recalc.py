@@ -26,6 +26,9 @@ def recalc(book: Path, output: Path | None, every_cell: bool) -> None:
         from xlfuncs.hosts.headless import recalculate
 
         result = recalculate(read_file(book))
+        # Together they make every object old. As new ones, all would be searched when the pause ends.
+        gc.freeze()
+        gc.unfreeze()
     if book.suffix.lower() in (".xlsx", ".xlsm"):
         require_suffix(target, book.suffix.lower())
     report, backup = result.report, None
