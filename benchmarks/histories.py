@@ -1,6 +1,7 @@
 """A yield history ten times as long, read from a range with room to spare and through the whole of `xlfuncs new`."""
 
 import datetime as dt
+import gc
 import subprocess
 import sys
 import tempfile
@@ -25,6 +26,8 @@ def simulated_range(days: int, year: int) -> list[list[object]]:
 
 def first_and_second(days: int, year: int) -> list[float]:
     rows = simulated_range(days, year)
+    # Or the first reading would pay for the collection that making these rows has brought due.
+    gc.collect()
 
     def read() -> None:
         read_history(DNSFIT.start({"history": to_grid(rows), "options": [[None]]}, "parameters"), "history")
