@@ -146,6 +146,12 @@ def test_both_engines_give_the_same_numbers(changes):
         assert compiled == pytest.approx(plain, rel=1e-10, abs=1e-5)
 
 
+def test_an_account_above_the_benefit_shows_no_risk_premium_at_all():
+    trace = columns(gmsb(POLICY | {"duration": 25, "credited_account": 2 * POLICY["face"]}, "trace", scenario=1))
+    assert not trace["credited_risk_premium"].any()
+    assert trace["guaranteed_risk_premium"][1:-1].all()
+
+
 def test_a_small_call_does_not_load_the_compiler():
     script = (
         "import sys, xlfuncs; from xlfuncs.templates.kit.samples import CALLS\n"

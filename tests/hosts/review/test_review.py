@@ -13,7 +13,8 @@ from support import edited, opened, run, with_link_to_addin
 from xlfuncs import XlfuncsError, __version__
 from xlfuncs.functions import FUNCTIONS
 from xlfuncs.hosts.excel.addin import Installation, build_addin
-from xlfuncs.hosts.headless import recalculate
+from xlfuncs.hosts.headless import calls, recalculate
+from xlfuncs.hosts.headless.calls import Array
 from xlfuncs.hosts.review import share, verify
 from xlfuncs.storage.package import Package
 from xlfuncs.templates import TEMPLATES
@@ -49,6 +50,29 @@ def test_a_templates_copy_verifies_on_a_processor_that_rounds_differently(copies
     command = [sys.executable, "-m", "xlfuncs", "verify", copies / f"{name}.xlsx"]
     result = subprocess.run(command, env=older, capture_output=True, text=True)
     assert result.returncode == 0, result.stdout + result.stderr
+
+
+@pytest.mark.parametrize(
+    ("amount", "then", "now", "agree"),
+    [
+        (2e8, 6e-8, 0.0, True),
+        (2e8, 3e-8, -6e-8, True),
+        (2e8, 1e-5, 0.0, False),
+        (1e13, 1e-3, 2e-3, False),
+        (1, 6e-8, 0.0, False),
+    ],
+)
+def test_a_column_of_nothing_but_rounding_may_recompute_to_other_rounding(monkeypatch, amount, then, now, agree):
+    def gives(small):
+        monkeypatch.setattr(calls, "_run", lambda call: setattr(call, "result", Array([[float(amount), small]] * 2)))
+
+    def without_a_formula_in_the_way(book, sheet):
+        sheet.write_blank("E1", None, book.add_format())
+
+    gives(then)
+    copy = share(with_call(without_a_formula_in_the_way)).data
+    gives(now)
+    assert (problems(copy) == []) == agree
 
 
 def test_our_formulas_become_values_and_others_stay_live():

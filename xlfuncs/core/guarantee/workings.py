@@ -121,7 +121,10 @@ def trace(policy: Policy, basis: Basis, scenarios: Scenarios, number: int) -> Ta
         taken, funded = getattr(after, f"{name}_withdrawal"), getattr(after, f"{name}_funded")
         columns[f"{name}_withdrawal"] = taken
         # What the account could pay, so that the row adds up even when it runs dry.
-        columns[f"{name}_risk_premium"] = start + net_premium - taken - fee - funded
+        paid = start + net_premium - taken - fee - funded
+        # Where there is nothing at risk, the difference is only rounding, which is each computer's own.
+        is_rounding = np.abs(paid) <= np.abs(due.rounding) + 4 * np.spacing(np.maximum(start, funded))
+        columns[f"{name}_risk_premium"] = np.where(is_rounding, 0.0, paid)
         columns[f"{name}_interest"], columns[f"{name}_account"] = end - funded, end
         opening |= {f"{name}_account": start[0], f"{name}_surrender": getattr(before, f"{name}_surrender")[0]}
     columns |= {

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 
 from xlfuncs._version import __version__
@@ -23,6 +23,8 @@ from xlfuncs.storage.package import Package
 
 # Searches end a little differently on other computers. This is a share of the largest number in a result's column.
 _RECOMPUTED_TO, _NEGLIGIBLE = 1e-6, 1e-10
+# Where large amounts cancel, what is left is rounding: up to this share of the row's largest, and never enough to show.
+_ROUNDING, _MOST_ROUNDING = 1e-14, 1e-5
 _LONG_DECIMAL = re.compile(r"\d+\.\d{9,}")
 _LISTED = 10
 _RANDOM = ("RAND", "RANDBETWEEN", "RANDARRAY")
@@ -194,18 +196,24 @@ def _other_results(book: Book, record: Record, report: Report) -> Iterator[str]:
 def _differing_cells(job: Job, values: Mapping[Position, Value]) -> Iterator[tuple[str, str, str]]:
     """Each with its place, its value among the `values`, and the recomputed one."""
     ours = by_position(job)
-    sizes = [
-        max((abs(value) for value in column if isinstance(value, float)), default=0.0)
-        for column in zip(*job.rows or (), strict=True)
-    ]
+    rows = job.rows or ()
+    sizes = [_largest(column) for column in zip(*rows, strict=True)]
     for position in sorted({*ours, *job.formula.area.positions()}):
         saved, value = values.get(position), ours.get(position)
         # A program may save a formula without its result.
         if _agree(saved, value) or (saved is None and not job.calls):
             continue
-        margin = _NEGLIGIBLE + _RECOMPUTED_TO * (sizes[position[1] - job.position[1]] if position in ours else 0.0)
+        margin, row, column = _NEGLIGIBLE, position[0] - job.position[0], position[1] - job.position[1]
+        if position in ours:
+            margin += _RECOMPUTED_TO * sizes[column]
+            if sizes[column] <= (rounding := min(_ROUNDING * _largest(rows[row]), _MOST_ROUNDING)):
+                margin += 2 * rounding
         if not same(saved, value, 0.0, margin):
             yield place(job.sheet.name, position), shown_value(saved), shown_value(value)
+
+
+def _largest(values: Iterable[object]) -> float:
+    return max((abs(value) for value in values if isinstance(value, float)), default=0.0)
 
 
 def _state_limits(book: Book, record: Record, report: Report, verdict: Verdict) -> None:
