@@ -5,7 +5,7 @@ import re
 import sys
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
-from itertools import product
+from itertools import islice, product
 
 import numpy as np
 import pytest
@@ -58,6 +58,20 @@ def test_every_set_of_rules_gives_numpys_values_on_each_path(withdrawal, lapse):
 @pytest.mark.parametrize("paths", [1, 7, 8, 9, LANES - 1, LANES, LANES + 1, 2 * LANES + 8])
 def test_any_number_of_paths_fills_the_tiles(paths):
     assert_agree(replace(DYNAMIC, pricing_rate=0.08), True, paths)
+
+
+@pytest.mark.parametrize("whole", [False, True])
+def test_leaving_accounts_that_have_run_dry_loses_nothing(whole):
+    # The second is empty now, and again before each of its yearly premiums.
+    emptied = {"duration": 1.5, "credited_account": 0.0, "guaranteed_account": 0.0, "premium_years": 30}
+    emptied |= {"premium": 4e5, "contract": Contract(premium_frequency="annual")}
+    block = Block.of([DYNAMIC, replace(DYNAMIC, **emptied)], BASIS)
+    rates = 0.03 + (random_rates(block.due.shape[2], 3 * LANES) - 0.03) / 2
+    market = Market.of(rates, AS_OFFERED)
+    *_, (_, late, _) = islice(projection.project(block, market), 720)
+    assert 0 < np.count_nonzero(late.credited[0] + late.guaranteed[0]) < LANES
+    expected = projection.present_values(block, whole, market)
+    np.testing.assert_allclose(compiled(block, whole, rates), expected, rtol=1e-11, atol=1e-14 * POLICY.face)
 
 
 @pytest.mark.parametrize("withdrawal", ["none", "constant"])

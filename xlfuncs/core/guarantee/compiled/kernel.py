@@ -12,7 +12,7 @@ from xlfuncs.core.guarantee.state import FLOWS, NO_WITHDRAWAL, Due, Rates, Rules
 from xlfuncs.core.guarantee.step import ONLY_WITH, WITHDRAWALS, Stage, stages
 
 # Every policy of a block takes this many months in turn, so that their rates stay in the processor's second cache.
-_MONTHS_IN_TURN = 96
+_MONTHS_IN_TURN = 8 * 12
 TERMS, DUE = len(Terms._fields), len(Due._fields)
 GIVEN = sum(field.default is MISSING for field in fields(State))
 
@@ -31,12 +31,13 @@ def _compiled(possible: tuple[Stage, ...]) -> Callable[..., None]:
 
 
 def written(possible: Sequence[Stage]) -> Routine:
-    """Its arrays are a block's `terms`, `start` and `due`, room for the states and for the values (`FLOWS`, policies,
-    paths), and each of `Rates` as (tiles, months, `LANES`). The paths are a multiple of `WIDTH`, and `switches` has a
-    bit for each of the `possible` stages.
+    """Its arrays are a block's `terms`, `start` and `due`, the months that each policy needs even with empty accounts,
+    room for the states and for the values (`FLOWS`, policies, paths), and each of `Rates` as (tiles, months, `LANES`).
+
+    The paths are a multiple of `WIDTH`, and `switches` has a bit for each of the `possible` stages.
     """
-    routine = Routine(arrays=5 + len(Rates._fields), sizes=5)
-    all_terms, start, all_due, states, values, *all_rates = routine.arrays
+    routine = Routine(arrays=6 + len(Rates._fields), sizes=5)
+    all_terms, start, all_due, needed_months, states, values, *all_rates = routine.arrays
     policies, months, tile_months, paths, switches = routine.sizes
     builder, address, loop = routine.builder, routine.address, routine.loop
 
@@ -66,6 +67,14 @@ def written(possible: Sequence[Stage]) -> Routine:
             with builder.if_then(needed), lanes.each(policy) as (lane, state):
                 stage(terms, due, cast(Rates, Record(rate)), state)
 
+    def take_turn(policy: Value, first_month: Value) -> None:
+        terms = Terms(*read_row(address(all_terms, policy, (0, TERMS)), TERMS))
+        needed = builder.fptosi(builder.load(address(needed_months, policy)), INTEGER)
+        with loop(first_month, routine.up_to(first_month, _MONTHS_IN_TURN, months), 12) as year_start:
+            goes_on = builder.or_(builder.icmp_signed("<", year_start, needed), lanes.any_money(policy))
+            with builder.if_then(goes_on), loop(year_start, routine.up_to(year_start, 12, months)) as month:
+                step(policy, terms, month)
+
     def finish(policy: Value) -> None:
         with lanes.each(policy) as (lane, state):
             for row, flow in enumerate(FLOWS):
@@ -78,9 +87,7 @@ def written(possible: Sequence[Stage]) -> Routine:
         with loop(0, policies) as policy:
             begin(policy)
         with loop(0, months, _MONTHS_IN_TURN) as first_month, loop(0, policies) as policy:
-            terms = Terms(*read_row(address(all_terms, policy, (0, TERMS)), TERMS))
-            with loop(first_month, routine.up_to(first_month, _MONTHS_IN_TURN, months)) as month:
-                step(policy, terms, month)
+            take_turn(policy, first_month)
         with loop(0, policies) as policy:
             finish(policy)
     return routine

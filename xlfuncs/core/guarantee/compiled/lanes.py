@@ -6,8 +6,9 @@ from dataclasses import dataclass, fields
 from typing import Any
 
 import numpy as np
+from llvmlite import ir
 
-from xlfuncs.core.guarantee.compiled.routine import WIDTH, Routine, Value
+from xlfuncs.core.guarantee.compiled.routine import VECTOR, WIDTH, Routine, Value
 from xlfuncs.core.guarantee.compiled.tracing import Record, Traced
 from xlfuncs.core.guarantee.state import Due, Rates, State, Terms
 from xlfuncs.core.guarantee.step import Stage
@@ -16,6 +17,7 @@ from xlfuncs.core.guarantee.step import Stage
 # At a power of 2 the fields would compete for the same places in it.
 LANES = 26 * WIDTH
 FIELDS = tuple(field.name for field in fields(State))
+_FLAGS = ir.IntType(WIDTH)
 
 
 @dataclass(frozen=True)
@@ -51,6 +53,17 @@ class Lanes:
         for name, number in state.assigned.items():
             if name not in self.varying:
                 builder.store(number.value, place(name))
+
+    def any_money(self, policy: Value) -> Value:
+        """Whether an account in any lane is not empty."""
+        builder = self.routine.builder
+        with builder.goto_entry_block():
+            found = builder.alloca(_FLAGS)
+        builder.store(_FLAGS(0), found)
+        with self.each(policy) as (_, state):
+            filled = builder.fcmp_unordered("!=", (state.credited + state.guaranteed).value, VECTOR(None))
+            builder.store(builder.or_(builder.load(found), builder.bitcast(filled, _FLAGS)), found)
+        return builder.icmp_unsigned("!=", builder.load(found), _FLAGS(0))
 
 
 def varying_fields(stages: Sequence[Stage]) -> set[str]:
