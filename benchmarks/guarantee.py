@@ -1,4 +1,7 @@
-"""The guarantee's two engines against lifelib, its scenarios against QuantLib, six curves, and a whole portfolio."""
+"""The guarantee's two engines against lifelib, its scenarios against QuantLib, six curves, and a whole portfolio.
+
+With --avx2, only the engines, compiled as for a processor without AVX-512.
+"""
 
 import resource
 import subprocess
@@ -14,6 +17,7 @@ from timing import medians, report, seconds
 import xlfuncs
 from xlfuncs.core.curves import LinearCurve, Quotes
 from xlfuncs.core.guarantee import HullWhite, Sampling, Simulation
+from xlfuncs.core.guarantee.compiled import routine
 from xlfuncs.templates.kit.samples import CURVE, EXPERIENCE, MORTALITY
 
 SCENARIOS = 1024
@@ -119,6 +123,9 @@ def scale() -> bool:
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore")
+    if sys.argv[1:] == ["--avx2"]:
+        routine._processor = lambda: ("haswell", "")
+        sys.exit(not all(engines()))
     if len(sys.argv) == 1:
         sys.exit(not all([scale(), *engines(), curves(), paths()]))
     value(portfolio(2), "numba")
