@@ -155,7 +155,7 @@ def test_an_account_above_the_benefit_shows_no_risk_premium_at_all():
 def test_a_small_call_does_not_load_the_compiler():
     script = (
         "import sys, xlfuncs; from xlfuncs.templates.kit.samples import CALLS\n"
-        "for output in ('cost', 'liability'): xlfuncs.GMSBCOST(*CALLS['GMSBCOST'][:6], output)\n"
+        "for output in ('fair_fee', 'liability'): xlfuncs.GMSBCOST(*CALLS['GMSBCOST'][:6], output)\n"
         "sys.exit('llvmlite' in sys.modules)"
     )
     assert subprocess.run([sys.executable, "-c", script], check=False).returncode == 0
