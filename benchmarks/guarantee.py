@@ -17,7 +17,6 @@ from timing import medians, report, seconds
 import xlfuncs
 from xlfuncs.core.curves import LinearCurve, Quotes
 from xlfuncs.core.guarantee import HullWhite, Sampling, Simulation
-from xlfuncs.core.guarantee.compiled import routine
 from xlfuncs.templates.kit.samples import CURVE, EXPERIENCE, MORTALITY
 
 SCENARIOS = 1024
@@ -124,6 +123,8 @@ def scale() -> bool:
 if __name__ == "__main__":
     warnings.simplefilter("ignore")
     if sys.argv[1:] == ["--avx2"]:
+        from xlfuncs.core.guarantee.compiled import routine
+
         routine._processor = lambda: ("haswell", "")
         sys.exit(not all(engines()))
     if len(sys.argv) == 1:

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import accumulate
 from typing import NamedTuple
 
 import numpy as np
@@ -128,7 +127,7 @@ def _value(
             advance(terms[positions].sum() * len(parts[0].weights) * len(cases))
         for index, paths in enumerate(parts):
             weights[index, paths.span] = paths.weights
-            discounts[index] += _weighted_discounts(paths)
+            discounts[index] += np.einsum("ms,s->m", paths.discounts, paths.weights)
 
     valuations = []
     for tally, (index, _) in zip(tallies, numbered, strict=True):
@@ -142,11 +141,6 @@ def _value(
             Valuation(each, tally.counts, tally.by_scenario, shares, error, tally.central, pricing, exposure * curve)
         )
     return valuations
-
-
-def _weighted_discounts(paths: Paths) -> list[float]:
-    """As `paths.discounts @ paths.weights`. A month at a time stays in the cache, and is several times as quick."""
-    return [np.exp(-MONTH * summed) @ paths.weights for summed in accumulate(paths.rates)]
 
 
 class _Tally:

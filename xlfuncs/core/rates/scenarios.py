@@ -4,9 +4,9 @@ import hashlib
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cache, cached_property
+from functools import cached_property
 from itertools import pairwise
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from cachetools import LRUCache
@@ -75,13 +75,6 @@ class Scenarios(ABC):
 _cache: LRUCache[object, list[Paths]] = LRUCache(_CACHE_BYTES, lambda made: sum(part.rates.nbytes for part in made))
 
 
-@cache
-def _libraries() -> Any:
-    from threadpoolctl import ThreadpoolController
-
-    return ThreadpoolController()
-
-
 @dataclass(frozen=True)
 class Simulation(Scenarios):
     model: HullWhite
@@ -104,13 +97,15 @@ class Simulation(Scenarios):
 
     def generate(self, months: int) -> Iterator[Paths]:
         """As `paths`, without the cache."""
+        from threadpoolctl import threadpool_limits
+
         sizes, first = self.batch_sizes, 0
         together = max(1, _PATHS_AT_ONCE // sizes[0])
         for batch in range(0, len(sizes), together):
             edges = np.cumsum([0, *sizes[batch : batch + together]])
             shocks, weights = np.empty((months, edges[-1])), np.empty(edges[-1])
             # After a matrix product its threads spin for a while, on the cores that the valuation is about to need.
-            with _libraries().limit(limits=1, user_api="blas"):
+            with threadpool_limits(1, "blas"):
                 for number, (start, end) in enumerate(pairwise(edges), start=batch):
                     shocks[:, start:end], weights[start:end] = self.sampling.draw(number, months)
             for start in range(0, len(weights), _PATHS_AT_ONCE):

@@ -15,6 +15,7 @@ from xlfuncs.core.guarantee.projection import Crediting, Market
 from xlfuncs.core.guarantee.state import BY_GAP, FLOWS, Due, Rates, flows_of
 
 _CACHE_LINE = 64
+# Paths are put in order of their rates over these months, which settle whether an account runs dry.
 _TELLING_MONTHS = 600
 
 

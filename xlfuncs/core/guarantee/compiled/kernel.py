@@ -82,8 +82,8 @@ def written(possible: Sequence[Stage]) -> Routine:
                 getattr(state, flow).write_vector(place)
 
     with loop(0, paths, LANES) as first_path:
-        tile, used = builder.udiv(first_path, INTEGER(LANES)), routine.up_to(first_path, LANES, paths)
-        lanes = Lanes(routine, states, builder.sub(used, first_path), varying_fields(possible))
+        tile, end = builder.udiv(first_path, INTEGER(LANES)), routine.up_to(first_path, LANES, paths)
+        lanes = Lanes(routine, states, builder.sub(end, first_path), varying_fields(possible))
         with loop(0, policies) as policy:
             begin(policy)
         with loop(0, months, _MONTHS_IN_TURN) as first_month, loop(0, policies) as policy:
